@@ -1,0 +1,28 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { pythonWith } from '../../scripts/python.mjs';
+import { PACKAGE_ROOT } from '../../services/core/package.js';
+
+export interface Peer {
+  /** A file in bench/peers. It takes a JSON request as its argument and prints a JSON reply as its last line. */
+  script: string;
+  /** Peers whose pins conflict need environments of their own. */
+  environment: string;
+  packages: string[];
+}
+
+export function runPeer<Reply>({ script, environment, packages }: Peer, request: object, threads = 1): Reply {
+  // A forced OpenBLAS kernel, or an allocator that returns each temporary to the system, makes a peer unfairly slow.
+  const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = process.env;
+  const env = {
+    ...inherited,
+    MALLOC_MMAP_THRESHOLD_: String(2 ** 32),
+    MALLOC_TRIM_THRESHOLD_: String(2 ** 32),
+    OMP_NUM_THREADS: String(threads),
+    OPENBLAS_NUM_THREADS: String(threads),
+    MKL_NUM_THREADS: String(threads),
+  };
+  const args = [join(PACKAGE_ROOT, 'bench/peers', script), JSON.stringify(request)];
+  const output = execFileSync(pythonWith(environment, packages), args, { env, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  return JSON.parse(output.trimEnd().split('\n').at(-1) ?? '');
+}

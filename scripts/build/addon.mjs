@@ -1,0 +1,83 @@
+// Compiles services/solver/native into build/factord.node with the system's C++ compiler; nothing is downloaded.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, renameSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { filesUnder, ifChanged, ROOT, run } from './step.mjs';
+
+const NATIVE = 'services/solver/native';
+
+/** Every file in kernels/ is compiled once for each of these. */
+const KERNEL_SETS = {
+  portable: [],
+  ...(process.arch === 'x64' && {
+    avx2: ['-mavx2', '-mfma'],
+    avx512: ['-mavx512f', '-mavx512dq', '-mavx512vl', '-mavx512bw', '-mavx2', '-mfma'],
+  }),
+};
+
+const RELEASE = { output: 'build/factord.node', flags: ['-O3'] };
+
+/**
+ * @param {{ output: string, flags: string[] }} [variant]
+ * @returns {Promise<void>}
+ */
+export function buildAddon({ output, flags } = RELEASE) {
+  const files = filesUnder(NATIVE).filter((file) => /\.(cc|h)$/.test(file));
+  const sources = [...files, 'scripts/build/addon.mjs'];
+  return ifChanged({ title: 'Compiling the native kernels', stamp: `${output}.stamp`, sources }, async () => {
+    const compiler = findCompiler();
+    const folder = `${output}.objects`;
+    mkdirSync(join(ROOT, folder), { recursive: true });
+    const units = files.filter((file) => file.endsWith('.cc')).flatMap((file) => unitsOf(file, folder));
+    const waiting = [...units];
+    const compileWaiting = async () => {
+      for (let unit = waiting.pop(); unit; unit = waiting.pop()) {
+        await run(compiler, [...commonFlags(), ...flags, ...unit.flags, '-c', unit.file, '-o', unit.object]);
+      }
+    };
+    await Promise.all(Array.from({ length: availableParallelism() }, compileWaiting));
+    // The linker keeps the first copy of an inline function, so baseline objects must come before AVX ones.
+    const objects = units.toSorted((a, b) => a.flags.length - b.flags.length).map(({ object }) => object);
+    const platform = process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [];
+    await run(compiler, ['-shared', '-pthread', ...flags, ...platform, ...objects, '-o', `${output}.new`]);
+    renameSync(join(ROOT, `${output}.new`), join(ROOT, output));
+  });
+}
+
+/**
+ * @param {string} file
+ * @param {string} folder
+ * @returns {{ file: string, object: string, flags: string[] }[]}
+ */
+function unitsOf(file, folder) {
+  const name = basename(file, '.cc');
+  if (basename(dirname(file)) !== 'kernels') return [{ file, object: join(folder, `${name}.o`), flags: [] }];
+  return Object.entries(KERNEL_SETS).map(([set, flags]) => ({
+    file,
+    object: join(folder, `${name}.${set}.o`),
+    flags: [`-DKERNEL_SET=${set}`, ...flags],
+  }));
+}
+
+/** @returns {string[]} */
+function commonFlags() {
+  const headers = createRequire(import.meta.url)('node-api-headers').include_dir;
+  // Users' compilers may know warnings that ours does not, so only CI treats them as errors.
+  const warnings = ['-Wall', '-Wextra', ...(process.env.CI ? ['-Werror'] : [])];
+  const arithmetic = ['-ffp-contract=fast', '-fno-math-errno'];
+  return ['-std=c++17', '-fPIC', '-pthread', '-fvisibility=hidden', ...arithmetic, ...warnings, '-isystem', headers];
+}
+
+/** @returns {string} */
+function findCompiler() {
+  const candidates = process.env.CXX ? [process.env.CXX] : ['c++', 'g++', 'clang++'];
+  const found = candidates.find((name) => spawnSync(name, ['--version']).status === 0);
+  if (found) return found;
+  throw new Error(
+    `factord needs a C++17 compiler to build its kernels, and found none (tried ${candidates.join(', ')}).\n` +
+      'Install one and try again: "apt install g++" on Debian or Ubuntu, "dnf install gcc-c++" on Fedora, ' +
+      '"xcode-select --install" on macOS. Set CXX to use a compiler of another name.',
+  );
+}

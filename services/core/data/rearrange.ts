@@ -1,0 +1,129 @@
+/** Moving entries about without arithmetic: transposing, selecting, stacking, assembling. */
+import {
+  type Dense,
+  forEachStored,
+  type Matrix,
+  type Precision,
+  precisionOf,
+  row,
+  type Sparse,
+  sparseWithRowCounts,
+  tabulate,
+  zeros,
+} from './matrix.js';
+
+/** The same layout as `M`. */
+type Like<M extends Matrix> = M extends Dense ? Dense : Sparse;
+
+export function transpose<M extends Matrix>(A: M): Like<M> {
+  return (A.sparse ? transposeSparse(A) : transposeDense(A)) as Like<M>;
+}
+
+function transposeDense(A: Dense): Dense {
+  const { rows, cols, values } = A;
+  const T = zeros(cols, rows, precisionOf(A));
+  const BAND = 32; // rows whose cache lines stay loaded while the columns go by
+  for (let first = 0; first < rows; first += BAND) {
+    const last = Math.min(first + BAND, rows);
+    for (let j = 0; j < cols; j++) for (let i = first; i < last; i++) T.values[j * rows + i] = values[i * cols + j];
+  }
+  return T;
+}
+
+function transposeSparse(A: Sparse): Sparse {
+  const { rows, cols, indptr, indices, values } = A;
+  const counts = new Uint32Array(cols + 1);
+  for (let at = 0; at < indices.length; at++) counts[indices[at] + 1]++;
+  const T = sparseWithRowCounts(cols, rows, counts, precisionOf(A));
+  const next = T.indptr.slice(0, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let at = indptr[i]; at < indptr[i + 1]; at++) {
+      const to = next[indices[at]]++;
+      T.indices[to] = i;
+      T.values[to] = values[at];
+    }
+  }
+  return T;
+}
+
+/** The listed rows, in that order; a row may repeat. */
+export function selectRows<M extends Matrix>(A: M, rows: ArrayLike<number>): Like<M> {
+  if (!A.sparse) {
+    const D = zeros(rows.length, A.cols, precisionOf(A));
+    for (let i = 0; i < rows.length; i++) D.values.set(row(A, rows[i]), i * A.cols);
+    return D as Like<M>;
+  }
+  const counts = new Uint32Array(rows.length + 1);
+  for (let i = 0; i < rows.length; i++) counts[i + 1] = A.indptr[rows[i] + 1] - A.indptr[rows[i]];
+  const S = sparseWithRowCounts(rows.length, A.cols, counts, precisionOf(A));
+  for (let i = 0; i < rows.length; i++) {
+    const [from, to] = [A.indptr[rows[i]], A.indptr[rows[i] + 1]];
+    S.indices.set(A.indices.subarray(from, to), S.indptr[i]);
+    S.values.set(A.values.subarray(from, to), S.indptr[i]);
+  }
+  return S as Like<M>;
+}
+
+/** The listed columns, in that order; a column may repeat. */
+export function selectColumns<M extends Matrix>(A: M, columns: ArrayLike<number>): Like<M> {
+  if (A.sparse) return transposeSparse(selectRows(transposeSparse(A), columns)) as Like<M>;
+  return tabulate(A.rows, columns.length, (i, j) => A.values[i * A.cols + columns[j]], precisionOf(A)) as Like<M>;
+}
+
+/** The blocks one below the other. */
+export function stackRows(blocks: readonly Dense[]): Dense {
+  const rows = blocks.reduce((total, block) => total + block.rows, 0);
+  const A = zeros(rows, blocks[0].cols, precisionOf(blocks[0]));
+  let at = 0;
+  for (const block of blocks) {
+    A.values.set(block.values, at);
+    at += block.values.length;
+  }
+  return A;
+}
+
+/** The blocks side by side. */
+export function stackColumns(blocks: readonly Dense[]): Dense {
+  return transposeDense(stackRows(blocks.map(transposeDense)));
+}
+
+export interface Triplets {
+  i: ArrayLike<number>;
+  j: ArrayLike<number>;
+  values: ArrayLike<number>;
+}
+
+/** Assembles entries given in any order. Repeats of one cell are added, and zeros stay stored. */
+export function fromTriplets(rows: number, cols: number, entries: Triplets, precision: Precision = 'float64'): Sparse {
+  const { i, j, values } = entries;
+  const counts = new Uint32Array(cols + 1);
+  for (let at = 0; at < j.length; at++) counts[j[at] + 1]++;
+  // Bucketing by column and transposing sorts each row in linear time.
+  const byColumn = sparseWithRowCounts(cols, rows, counts, precision);
+  const next = byColumn.indptr.slice(0, cols);
+  for (let at = 0; at < j.length; at++) {
+    const to = next[j[at]]++;
+    byColumn.indices[to] = i[at];
+    byColumn.values[to] = values[at];
+  }
+  return addRepeats(transposeSparse(byColumn));
+}
+
+function addRepeats(S: Sparse): Sparse {
+  const indptr = new Uint32Array(S.rows + 1);
+  let kept = 0;
+  let previousRow = -1;
+  forEachStored(S, (value, i, j) => {
+    if (i === previousRow && S.indices[kept - 1] === j) {
+      S.values[kept - 1] += value;
+      return;
+    }
+    previousRow = i;
+    indptr[i + 1]++;
+    S.indices[kept] = j;
+    S.values[kept++] = value;
+  });
+  if (kept === S.values.length) return S;
+  for (let i = 0; i < S.rows; i++) indptr[i + 1] += indptr[i];
+  return { ...S, indptr, indices: S.indices.slice(0, kept), values: S.values.slice(0, kept) };
+}

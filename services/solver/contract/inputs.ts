@@ -1,0 +1,63 @@
+/** Builders for a method's inputs, and the types in which it receives them. */
+import type { CollectionSummary, NumbersSummary, Summary, TableSummary } from '../../core/data/summary.js';
+import type { Collection, Graph, Json, LabelledArray, Table, Value } from '../../core/data/value.js';
+
+/** A finished run as the input of another, with the artifacts that the input's declaration asks for. */
+export interface Model<Artifact = Value> {
+  kind: 'model';
+  method: string;
+  params: Record<string, Json>;
+  metrics: Record<string, Json>;
+  artifacts: Record<string, Artifact>;
+}
+
+export interface InputSpec {
+  /** `any` takes each kind of value as it is. */
+  kind: 'matrix' | 'graph' | 'table' | 'collection' | 'any' | 'model';
+  description: string;
+  optional?: boolean;
+  /** Takes one or more. A collection given for a list of matrices stands for its top-level matrices. */
+  list?: boolean;
+  /** The numbers of axes that a matrix may have; [2] by default. */
+  axes?: readonly number[];
+  nonNegative?: boolean;
+  /** Whether NaN cells are accepted. Infinite ones never are. */
+  missing?: boolean;
+  /** For a model: each accepted method, with the artifacts to load from its run. */
+  models?: Record<string, readonly string[]>;
+}
+
+export type InputSpecs = Record<string, InputSpec>;
+
+/** An item of a list input. `name` is the one in the request, else that of its file, part or artifact. */
+export type Named<T> = T & { name: string };
+
+interface ValueOfKind {
+  matrix: LabelledArray;
+  graph: Graph;
+  table: Table;
+  collection: Collection;
+  any: Value;
+  model: Model;
+}
+
+interface SummaryOfKind {
+  matrix: NumbersSummary;
+  graph: NumbersSummary;
+  table: TableSummary;
+  collection: CollectionSummary;
+  any: Summary;
+  model: Model<Summary>;
+}
+
+type Received<S extends InputSpec, T> =
+  (S extends { list: true } ? Named<T>[] : T) | (S extends { optional: true } ? undefined : never);
+
+export type Inputs<I extends InputSpecs> = { [Name in keyof I]: Received<I[Name], ValueOfKind[I[Name]['kind']]> };
+
+export type InputSummaries<I extends InputSpecs> = {
+  [Name in keyof I]: Received<I[Name], SummaryOfKind[I[Name]['kind']]>;
+};
+
+/** Inputs as a request gives them, before they are checked against a spec. */
+export type Given<T> = Record<string, T | Model<T> | (T & { name?: string })[] | undefined>;
