@@ -1,0 +1,4 @@
+export * from './distributions.js';
+export * from './moments.js';
+export * from './order.js';
+export * from './significance.js';
