@@ -1,7 +1,11 @@
 /** The list of methods. It loads no native code, and is all that the API sees of the solver. */
 import { FactordError } from '../core/errors.js';
 import { quote, suggest } from '../core/wording.js';
-import type { Method } from './contract/spec.js';
+import { type Method, method } from './contract/spec.js';
+import { evaluateSpec } from './methods/evaluate/spec.js';
+import { prepareSpec } from './methods/prepare/spec.js';
+import { synthesizeSpec } from './methods/synthesize/spec.js';
+import { vectorizeSpec } from './methods/vectorize/spec.js';
 
 export { checkInputNames } from './contract/bind.js';
 export type { Given, InputSpec, Model } from './contract/inputs.js';
@@ -9,7 +13,12 @@ export { param } from './contract/params.js';
 export { conformParams, type Plan, planRun } from './contract/plan.js';
 export type { Example, Method, MethodSpec } from './contract/spec.js';
 
-export const CATALOG: readonly Method[] = [];
+export const CATALOG: readonly Method[] = [
+  method(prepareSpec, () => import('./methods/prepare/run.js')),
+  method(vectorizeSpec, () => import('./methods/vectorize/run.js')),
+  method(evaluateSpec, () => import('./methods/evaluate/run.js')),
+  method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
+];
 
 export function findMethod(name: string): Method {
   const found = CATALOG.find(({ spec }) => spec.name === name);

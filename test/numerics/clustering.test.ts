@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fromRows, mapStored, toRows } from '../../services/core/data/matrix.js';
+import { fromRows, mapStored, tabulate, toRows } from '../../services/core/data/matrix.js';
 import * as c from '../../services/solver/numerics/clustering/index.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
 import scipy from '../fixtures/numerics/scipy_values.json';
@@ -146,6 +146,13 @@ test("k-means reaches scikit-learn's best inertia, with centres that go with its
   expectClose(inertia, scipy.inertia, TIGHT);
   const cost = [...labels].reduce((total, label, i) => total + c.squaredDistance(points, i, centres, label), 0);
   expectClose(cost, inertia, TIGHT);
+});
+
+test('k-means leaves every point with its nearest centre', () => {
+  const cloud = randomStream(2).normalMatrix(500, 3);
+  const { centres, labels } = c.kMeans(cloud, 7, randomStream(1), { restarts: 2 });
+  const closeness = tabulate(500, 7, (i, centre) => -c.squaredDistance(cloud, i, centres, centre));
+  expect(labels).toEqual(c.argmaxLabels(closeness));
 });
 
 test('k-means gives fewer clusters when there are fewer distinct points', () => {

@@ -6,7 +6,13 @@ import { createContext, mapInPlace } from '../../services/solver/contract/contex
 import { executeMethod } from '../../services/solver/contract/execute.js';
 
 /** A host that records what it is told. With `checkpoints` (a Map) it saves at every offer and restores from it. */
-export function memoryHost({ seed = 1, precision = 'float64', checkpoints = null, cancelAfter = Infinity } = {}) {
+export function memoryHost({
+  seed = 1,
+  precision = 'float64',
+  checkpoints = null,
+  cancelAfter = Infinity,
+  map = mapInPlace,
+} = {}) {
   const host = {
     seed,
     precision,
@@ -20,7 +26,7 @@ export function memoryHost({ seed = 1, precision = 'float64', checkpoints = null
     warn: (warning) => host.warnings.push(warning),
     restore: (key) => structuredClone(checkpoints?.get(key)),
     checkpoint: (key, state) => checkpoints?.set(key, structuredClone(state())),
-    map: (call) => mapInPlace(host, call),
+    map: (call) => map(host, call),
   };
   return host;
 }

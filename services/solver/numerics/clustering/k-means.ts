@@ -31,7 +31,7 @@ export function kMeans(points: Dense, k: number, random: Random, options: KMeans
     let fit = assign(X, seedCentres(X, k, random));
     for (let iteration = 0; iteration < maxIterations; iteration++) {
       const before = fit.inertia;
-      fit = assign(X, moveCentres(X, fit));
+      fit = assign(X, moveCentres(X, fit), fit);
       progress?.(restart / restarts);
       if (before - fit.inertia <= tolerance * before) break;
     }
@@ -45,22 +45,43 @@ export function kMeans(points: Dense, k: number, random: Random, options: KMeans
 interface Assignment extends KMeansResult {
   /** Each point's squared distance to its centre. */
   costs: Float64Array;
+  /** A lower bound on each point's distance to any other centre. */
+  clearances: Float64Array;
 }
 
 const total = (costs: Float64Array): number => costs.reduce((sum, cost) => sum + cost, 0);
 
-function assign(X: Dense, centres: Dense): Assignment {
-  const labels = new Int32Array(X.rows);
-  const costs = new Float64Array(X.rows).fill(Number.POSITIVE_INFINITY);
+/**
+ * Gives each point its nearest centre. After a step that moved the centres little, most points are still nearer to
+ * their own than any other can have come, and are not measured against the others (Hamerly 2010).
+ */
+function assign(X: Dense, centres: Dense, previous?: Assignment): Assignment {
+  const labels = previous?.labels ?? new Int32Array(X.rows);
+  const clearances = previous?.clearances ?? new Float64Array(X.rows);
+  const costs = previous?.costs ?? new Float64Array(X.rows);
+  const drift = previous ? longestMove(previous.centres, centres) : 0;
   for (let i = 0; i < X.rows; i++) {
-    for (let c = 0; c < centres.rows; c++) {
+    clearances[i] -= drift;
+    costs[i] = squaredDistance(X, i, centres, labels[i]);
+    if (Math.sqrt(costs[i]) < clearances[i]) continue;
+    let runnerUp = Number.POSITIVE_INFINITY;
+    for (let c = 0, own = labels[i]; c < centres.rows; c++) {
+      if (c === own) continue;
       const cost = squaredDistance(X, i, centres, c);
+      runnerUp = Math.min(runnerUp, Math.max(cost, costs[i]));
       if (cost >= costs[i]) continue;
       costs[i] = cost;
       labels[i] = c;
     }
+    clearances[i] = Math.sqrt(runnerUp);
   }
-  return { labels, centres, costs, inertia: total(costs) };
+  return { labels, centres, costs, clearances, inertia: total(costs) };
+}
+
+function longestMove(from: Dense, to: Dense): number {
+  let longest = 0;
+  for (let c = 0; c < from.rows; c++) longest = Math.max(longest, squaredDistance(from, c, to, c));
+  return Math.sqrt(longest);
 }
 
 /** The mean of each cluster. An empty one starts again at the point that is served worst. */
