@@ -33,7 +33,9 @@ export function countTerms(texts: readonly Column[], read: (text: string) => str
   };
   const documents = texts[0].values.map((_, d, { length }) => {
     if (d % 256 === 0) context.progress(d / length);
-    return new Uint32Array(texts.flatMap(({ values }) => read(String(values[d] ?? '')).map(numberOf))).sort();
+    const found: number[] = [];
+    for (const { values } of texts) for (const term of read(String(values[d] ?? ''))) found.push(numberOf(term));
+    return new Uint32Array(found).sort();
   });
   if (numbers.size === 0) {
     throw invalidInput(

@@ -23,8 +23,9 @@ const STOP_WORDS: Record<(typeof LANGUAGES)[number] | 'none', readonly string[]>
 };
 
 /** NFKC gives one spelling to accented letters and ligatures, which text from PDFs mixes. */
-function wordsOf(text: string): string[] {
-  return text.normalize('NFKC').match(/[\p{L}\p{M}\p{N}_]+/gu) ?? [];
+function wordsOf(text: string, lowercase: boolean): string[] {
+  const normal = text.normalize('NFKC');
+  return (lowercase ? normal.toLowerCase() : normal).match(/[\p{L}\p{M}\p{N}_]+/gu) ?? [];
 }
 
 export function termReader(params: VectorizeParams): (text: string) => string[] {
@@ -32,14 +33,14 @@ export function termReader(params: VectorizeParams): (text: string) => string[] 
   const [fewest, most] = params.ngram_range;
   const stopWords = new Set([
     ...STOP_WORDS[params.stop_words],
-    ...params.extra_stop_words.flatMap((words) => wordsOf(words.toLowerCase())),
+    ...params.extra_stop_words.flatMap((words) => wordsOf(words, true)),
   ]);
   const isKept = (word: string): boolean =>
     word.length >= min_word_length &&
     !stopWords.has(lowercase ? word : word.toLowerCase()) &&
     (keep_numbers || /\P{N}/u.test(word));
   return (text) => {
-    const words = wordsOf(lowercase ? text.normalize('NFKC').toLowerCase() : text).filter(isKept);
+    const words = wordsOf(text, lowercase).filter(isKept);
     if (most === 1) return words;
     const terms: string[] = [];
     for (let length = fewest; length <= most; length++) {
