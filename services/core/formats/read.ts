@@ -1,0 +1,89 @@
+import { tmpdir } from 'node:os';
+import type { Value } from '../data/value.js';
+import type { Warning } from '../errors.js';
+import { conform } from '../schema.js';
+import { quote } from '../wording.js';
+import { asKind, noSuchPart } from './kinds.js';
+import { checkLabels, type DuplicateRule, suffixRepeats } from './labels.js';
+import { checkLimit, checkShape, DEFAULT_READ_LIMITS, type ReadLimits, sizeOf } from './limits.js';
+import { READ_OPTIONS, type ReadOptions } from './options.js';
+import { readFile } from './read-file.js';
+import { type DatasetKind, type Detected, Reading } from './reading.js';
+import { unreadable } from './refusals.js';
+import { Source } from './source.js';
+
+export interface ReadRequest {
+  /** A hint at most: the content decides the format. */
+  filename?: string | null;
+  /** If absent: a matrix, unless the file says what else it is (SIF, a container, the JSON form of a value). */
+  kind?: DatasetKind;
+  options?: ReadOptions;
+  limits?: Partial<ReadLimits>;
+  /** Where compressed files are unpacked while they are read; by default the system's temporary folder. */
+  scratchFolder?: string;
+}
+
+export interface ReadResult {
+  value: Value;
+  detected: Detected;
+  warnings: Warning[];
+}
+
+/** Reads the file at `path`, or throws a FactordError that names the cause and the way out. */
+export async function readDataset(path: string, request: ReadRequest = {}): Promise<ReadResult> {
+  const options = conform(READ_OPTIONS, request.options ?? {}, '') as ReadOptions;
+  const limits = { ...DEFAULT_READ_LIMITS, ...request.limits };
+  const reading = new Reading(request.kind, options, limits, request.scratchFolder ?? tmpdir());
+  try {
+    const source = new Source(path, request.filename ?? '');
+    checkLimit(limits, 'maxUploadBytes', source.size);
+    if (source.size === 0) throw unreadable('The file is empty. Send its bytes as the body of the request.');
+    const found = choosePart(await readFile(source, reading), reading);
+    const value = asKind(checkValue(found, 'refuse', '', reading), request.kind, reading);
+    const checked = value.kind === found.kind ? value : checkValue(value, 'refuse', '', reading);
+    reading.refuseUnusedOptions(checked.kind);
+    return { value: checked, detected: reading.detected, warnings: reading.warnings };
+  } finally {
+    reading.close();
+  }
+}
+
+/** Readers that can skip the other parts have chosen already. */
+function choosePart(value: Value, reading: Reading): Value {
+  if (value.kind !== 'collection' || 'part' in reading.detected) return value;
+  const wanted = reading.option('part');
+  if (wanted === undefined) return value;
+  const part = value.parts.find(({ name }) => name === wanted);
+  if (part) return part.value;
+  throw noSuchPart(
+    wanted,
+    value.parts.map(({ name }) => name),
+  );
+}
+
+/** A container is not refused for the repeated labels of one part, as gene symbols in .h5ad files commonly have. */
+function checkValue(value: Value, duplicates: DuplicateRule, where: string, reading: Reading): Value {
+  if (value.kind === 'matrix') {
+    checkShape(reading.limits, value.shape, value.data.values.length);
+    if (where === '' && sizeOf(value.shape) === 0) {
+      throw unreadable(`The array has shape ${value.shape.join(' x ')}, so it holds no numbers.`);
+    }
+    return checkLabels(value, duplicates, where, reading);
+  }
+  if (value.kind === 'table') {
+    const names = suffixRepeats(value.columns.map(({ name }) => name));
+    const columns = value.columns.map(({ name, values }, j) => {
+      if (name !== names[j])
+        reading.warn('duplicate_labels', `A second column ${quote(name)} became ${quote(names[j])}.`);
+      return { name: names[j], values };
+    });
+    return { kind: 'table', columns };
+  }
+  if (value.kind !== 'collection') return value;
+  checkLimit(reading.limits, 'maxParts', value.parts.length);
+  const parts = value.parts.map(({ name, value: part }) => ({
+    name,
+    value: checkValue(part, 'suffix', ` of ${quote(name)}`, reading),
+  }));
+  return { ...value, parts };
+}

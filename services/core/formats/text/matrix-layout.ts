@@ -1,0 +1,147 @@
+/** Whether the first row of a matrix is a header and its first column labels. */
+import { listSome, quote } from '../../wording.js';
+import { keptColumns, namesIdentifiers, patternOf } from '../columns.js';
+import { ambiguous } from '../refusals.js';
+import { isNumber, isWord } from './cells.js';
+import type { Grid } from './grid.js';
+import type { Row } from './rows.js';
+
+export interface MatrixLayout {
+  /** Whether the first row of the grid is no data. */
+  hasHeader: boolean;
+  /** One for each column of the grid, or none. */
+  names: string[];
+  labelColumn: number | undefined;
+  numberColumns: number[];
+}
+
+export function detectMatrixLayout(grid: Grid): MatrixLayout {
+  const { reading, width, commentHeader } = grid;
+  const spellings = reading.option('missing')?.split(',') ?? [];
+  const isText = (cell: string): boolean => isWord(cell.trim()) && !spellings.includes(cell);
+  const [first, ...below] = grid.sample;
+  const body = below.filter(({ cells }) => cells.length === width);
+  const given = reading.option('header');
+  const hasHeader =
+    given === undefined ? isHeader(first, body, grid, isText) : given && !isNamedByComment(grid, isText);
+  const names = hasHeader ? headerNames(grid, first) : given === false ? [] : (commentHeader?.cells ?? []);
+  reading.detected.header = names.length > 0;
+  const kept = keptColumns(names, width, reading);
+  const rows = hasHeader ? body : [first, ...body];
+  const hasLabels = reading.decide(
+    'row_labels',
+    () => kept.length > 1 && holdsLabels(rows, kept, names[kept[0]], isText),
+  );
+  if (!hasLabels && reading.option('row_labels') === undefined) warnOfCounter(grid, rows, kept);
+  return {
+    hasHeader,
+    names,
+    labelColumn: hasLabels ? kept[0] : undefined,
+    numberColumns: kept.slice(Number(hasLabels)),
+  };
+}
+
+type TextTest = (cell: string) => boolean;
+
+function isNamedByComment({ commentHeader, sample }: Grid, isText: TextTest): boolean {
+  return commentHeader !== undefined && !sample[0].cells.slice(1).some(isText);
+}
+
+/** R writes no cell above the row labels. */
+export function headerNames(grid: Grid, header: Row): string[] {
+  const { cells } = header;
+  if (cells.length === grid.width - 1) return ['', ...cells];
+  if (cells.length !== grid.width) throw grid.wrongWidth(header);
+  return cells;
+}
+
+const isQuotedNumber = (row: Row, j: number): boolean => row.quoted[j] && !row.cells[j].includes(',');
+
+function isHeader(first: Row, body: Row[], grid: Grid, isText: TextTest): boolean {
+  const [corner, ...rest] = first.cells;
+  if (body.length === 0) return grid.width === 1 ? isText(corner) : rest.every(isText);
+  const hasTextLabels = body.some((row) => isText(row.cells[0]) || (row.quoted[0] && !row.quoted.at(-1)));
+  if (first.cells.length === grid.width - 1)
+    return hasTextLabels ? !isShortRow(first, isText) : first.cells.some(isText);
+  if (isQuotedNumber(first, first.cells.length - 1) && !body[0].quoted.at(-1) && body[0].cells.at(-1)) return true;
+  if (grid.width === 1) return isText(corner);
+
+  // A column of words, such as descriptions, says nothing about the first row.
+  const telling = rest.filter((_, k) => !isText(body[0].cells[k + 1]));
+  const [words, numbers] = [telling.filter(isText), telling.filter(isNumber)];
+  if (telling.length === 0 || words.length > numbers.length) return true;
+  if (isNamedByComment(grid, isText)) return false;
+  if (corner === '') return hasTextLabels || words.length > 0 || countsUp(body.map(({ cells }) => cells[0]));
+  if (namesIdentifiers(corner) && !resemblesLabels(corner, body)) return true;
+  if (isText(corner) && !hasTextLabels) return true;
+  if (words.length === 0) return isNumberedHeader(first, body, grid, hasTextLabels);
+  if (resemblesLabels(corner, body) || (!hasTextLabels && words.length === 1)) return false;
+  throw undecided(first, `it mixes numbers with ${listSome(words, 3)}`);
+}
+
+/** A label and too few numbers. */
+function isShortRow({ cells: [corner, ...rest] }: Row, isText: TextTest): boolean {
+  return isText(corner) && rest.length > 0 && rest.every(isNumber);
+}
+
+function resemblesLabels(corner: string, body: Row[]): boolean {
+  return body.some(({ cells }) => patternOf(cells[0]) === patternOf(corner));
+}
+
+/** Years, time points or pandas' 0, 1, 2, … above rows that show no such order. */
+function isNumberedHeader(first: Row, body: Row[], grid: Grid, hasTextLabels: boolean): boolean {
+  const numbersOf = ({ cells }: Row): string[] => cells.slice(Number(hasTextLabels));
+  const numbers = numbersOf(first);
+  if (hasTextLabels && resemblesLabels(first.cells[0], body)) return false;
+  if (!ascendsLikeAnAxis(numbers) || body.some((row) => ascendsLikeAnAxis(numbersOf(row)))) return false;
+  const isWhole = (cell: string): boolean => /^\d+$/.test(cell);
+  const standsOut = numbers.every(isWhole) && body.every((row) => !numbersOf(row).every(isWhole));
+  if (hasTextLabels && !standsOut) throw undecided(first, 'its numbers ascend like years or time points');
+  const isPositions = numbers[0] === '0' && countsUp(numbers) && (standsOut || numbers.length >= 5);
+  const isHeaderRow = hasTextLabels || isPositions;
+  if (isHeaderRow || numbers.length >= 5) {
+    grid.reading.warn(
+      'numeric_header',
+      `Line ${first.line} counts up (${listSome(numbers, 3)}) and was read as ${isHeaderRow ? 'the header' : 'data'}. ` +
+        `Pass header=${!isHeaderRow} if it is not.`,
+    );
+  }
+  return isHeaderRow;
+}
+
+function ascendsLikeAnAxis(cells: string[]): boolean {
+  const steps = cells.slice(1).map((cell, k) => Number(cell) - Number(cells[k]));
+  const isEven = steps.every((step) => step === steps[0]);
+  return steps.every((step) => step > 0) && steps.length >= (isEven ? 2 : 6);
+}
+
+function countsUp(cells: string[]): boolean {
+  return ['0', '1'].includes(cells[0]) && cells.every((cell, k) => cell === String(Number(cells[0]) + k));
+}
+
+function undecided({ line, cells }: Row, cause: string): Error {
+  return ambiguous(
+    `Line ${line}, which begins with ${quote(cells[0])}, may be the header or data: ${cause}. ` +
+      'Pass header=true or header=false.',
+  );
+}
+
+function holdsLabels(rows: Row[], kept: number[], name: string | undefined, isText: TextTest): boolean {
+  const [j, last] = [kept[0], kept[kept.length - 1]];
+  if (name !== undefined && namesIdentifiers(name)) {
+    // A column `label` of classes, before the pixels of an image, is no identifier.
+    const cells = rows.map((row) => row.cells[j]);
+    if (name === '' || !/^labels?$/i.test(name) || new Set(cells).size === cells.length) return true;
+  }
+  if (rows.length > 0 && rows.every((row) => isQuotedNumber(row, j) && !row.quoted[last])) return true;
+  const texts = rows.filter(({ cells }) => isText(cells[j]) || /^0\d+$/.test(cells[j]));
+  return texts.length > 0 && texts.length >= rows.length / 2;
+}
+
+function warnOfCounter({ reading }: Grid, rows: Row[], kept: number[]): void {
+  if (rows.length < 5 || kept.length < 2 || !countsUp(rows.map(({ cells }) => cells[kept[0]]))) return;
+  reading.warn(
+    'counting_column',
+    'The first column counts the rows and was read as data. Pass row_labels=true if it is not.',
+  );
+}
