@@ -24,7 +24,7 @@ const RELEASE = { output: 'build/factord.node', flags: ['-O3'] };
  * @returns {Promise<void>}
  */
 export function buildAddon({ output, flags } = RELEASE) {
-  const files = filesUnder(NATIVE).filter((file) => /\.(cc|h)$/.test(file));
+  const files = filesUnder(NATIVE).filter((file) => /\.(cc|h|inc)$/.test(file));
   const sources = [...files, 'scripts/build/addon.mjs'];
   return ifChanged({ title: 'Compiling the native kernels', stamp: `${output}.stamp`, sources }, async () => {
     const compiler = findCompiler();

@@ -1,0 +1,107 @@
+// Matrix products.
+#include "gather.h"
+#include "row_blocks.h"
+
+namespace KERNEL_SET {
+namespace {
+
+template <class T>
+void multiplySparse(const Sparse<T>& X, const Dense<T>& factor, const Dense<T>& product) {
+  const Scratch<T> F = padded(factor);
+  const Stripes<T> stripes(X, F);
+  forRanges(X.rows, stripes.rowsPerTask, [&](Index first, Index count) {
+    std::fill_n(product.row(first), count * product.cols, T(0));
+    stripes.forRuns(first, count, [&](Index i, Index at, Index length) {
+      addRows<T>(F, X.indices + at, X.values + at, length, product.row(i));
+    });
+  });
+}
+
+template <class T>
+void multiplyByThin(const Dense<T>& X, const Dense<T>& factor, const Dense<T>& product) {
+  const ThinFactor<T> F(factor);
+  const Index block = blockRows<T>(X.cols);
+  forRanges(X.rows, itemsPerTask(X.cols * factor.cols / 4, block), [&](Index first, Index count) {
+    const Scratch<T> sums = F.makeSums(block);
+    forBlocks(first, count, block, [&](Index i, Index rows) {
+      Lookahead lookahead(X, i + block, block, F.steps(block));
+      F.multiply(X.band(i, rows), sums, product.band(i, rows), lookahead);
+    });
+  });
+}
+
+// The inner dimension goes in chunks, so that a tile of B stays in L1 for a whole block of rows.
+template <class T>
+void multiplyByWide(Coefficients<T> A, const Dense<T>& B, const Dense<T>& product) {
+  constexpr Index kChunk = 64, kBlock = 64, kStripe = 8 * kTileCols<T>;
+  const Index block = itemsPerTask(B.rows * std::min(B.cols, kStripe), kBlock), stripes = divideUp(B.cols, kStripe);
+  parallelFor(divideUp(product.rows, block) * stripes, [&](Index task) {
+    const Index i = task / stripes * block, j = task % stripes * kStripe;
+    const Dense<T> C = product.block(i, std::min(block, product.rows - i), j, std::min(kStripe, B.cols - j));
+    Lookahead idle;
+    forBlocks(0, B.rows, kChunk, [&](Index s, Index inner) {
+      const Coefficients<T> part{A.values + i * A.rowStep + s * A.innerStep, A.rowStep, A.innerStep};
+      wideProduct(part, B.block(s, inner, j, C.cols), C, s == 0 ? Output::kOverwrite : Output::kAdd, idle);
+    });
+  });
+}
+
+template <class T>
+bool fillIfEmpty(Index inner, const Dense<T>& product) {
+  if (inner == 0) std::fill_n(product.values, product.rows * product.cols, T(0));
+  return inner == 0 || product.rows == 0 || product.cols == 0;
+}
+
+// (X, F, product): product = X·F
+template <class T>
+double multiply(const Call& call) {
+  const Dense<T> F = call.dense<T>(1), product = call.dense<T>(2, Call::kAny, F.cols);
+  if (call.isSparse(0)) {
+    const Sparse<T> X = call.sparse<T>(0, product.rows, F.rows);
+    if (!fillIfEmpty(F.rows, product)) multiplySparse(X, F, product);
+    return 0;
+  }
+  const Dense<T> X = call.dense<T>(0, product.rows, F.rows);
+  if (fillIfEmpty(F.rows, product)) return 0;
+  if (F.rows >= 64 && F.cols <= F.rows && X.rows >= 16) {
+    multiplyByThin(X, F, product);
+  } else {
+    multiplyByWide(asIs(X), F, product);
+  }
+  return 0;
+}
+
+// (X, F, product): product = Xᵀ·F for dense X
+template <class T>
+double multiplyTransposed(const Call& call) {
+  const Dense<T> X = call.dense<T>(0), F = call.dense<T>(1, X.rows), product = call.dense<T>(2, X.cols, F.cols);
+  if (fillIfEmpty(X.rows, product)) return 0;
+  if (F.cols >= 2 * kTileCols<T> || (F.cols > X.cols && X.rows < F.cols)) {
+    multiplyByWide(transposed(X), F, product);
+    return 0;
+  }
+  const Index block = std::max<Index>(32, blockRows<T>(X.cols));
+  sumOverSlabs(X.rows, block, product, [&](Index first, Index count, const Dense<T>& share) {
+    forBlocks(first, count, block, [&](Index i, Index rows) {
+      Lookahead lookahead(X, i + block, block, wideSteps<T>(F.cols, block, X.cols));
+      wideProduct(transposed(F.band(i, rows)), X.band(i, rows), share, Output::kAdd, lookahead);
+    });
+  });
+  return 0;
+}
+
+// (A, result): result = Aᵀ for dense A
+template <class T>
+double transpose(const Call& call) {
+  const Dense<T> A = call.dense<T>(0), result = call.dense<T>(1, A.cols, A.rows);
+  forRanges(A.rows, itemsPerTask(16 * A.cols, 64), [&](Index first, Index count) {
+    transposeInto(A.band(first, count), result.block(0, A.cols, first, count));
+  });
+  return 0;
+}
+
+}  // namespace
+
+EXPORT_KERNELS(products, KERNEL(multiply), KERNEL(multiplyTransposed), KERNEL(transpose));
+
+}  // namespace KERNEL_SET
