@@ -1,0 +1,121 @@
+/** Entry-by-entry arithmetic and sums. `into` may be an operand. Sums are taken in float64. */
+import { type Dense, dense, type Matrix, precisionOf, zeros } from '../../core/data/matrix.js';
+import { callKernel } from '../native/addon.js';
+
+const like = (A: Dense): Dense => zeros(A.rows, A.cols, precisionOf(A));
+
+/** A view of the stored entries as one row. */
+export const storedRow = (A: Matrix): Dense => dense(1, A.values.length, A.values);
+
+/** a·A + b·B */
+export function combine(a: number, A: Dense, b: number, B: Dense, into: Dense = like(A)): Dense {
+  return combineAtLeast(Number.NEGATIVE_INFINITY, a, A, b, B, into);
+}
+
+/** max(a·A + b·B, floor) */
+export function combineAtLeast(floor: number, a: number, A: Dense, b: number, B: Dense, into: Dense = like(A)): Dense {
+  callKernel('combine', into, a, A, b, B, floor);
+  return into;
+}
+
+/** a·A */
+export function scaled<M extends Matrix>(a: number, A: M): M {
+  return { ...A, values: combine(a, storedRow(A), 0, storedRow(A)).values };
+}
+
+/** max(A, floor) */
+export function atLeast(floor: number, A: Dense, into?: Dense): Dense {
+  return combineAtLeast(floor, 1, A, 0, A, into);
+}
+
+/** A ∘ B */
+export function multiplyEntries(A: Dense, B: Dense, into: Dense = like(A)): Dense {
+  callKernel('multiplyEntries', into, A, B);
+  return into;
+}
+
+export function exponentials(A: Dense, into: Dense = like(A)): Dense {
+  callKernel('exponentials', into, A);
+  return into;
+}
+
+export function logarithms(A: Dense, into: Dense = like(A)): Dense {
+  callKernel('logarithms', into, A);
+  return into;
+}
+
+export interface MultiplicativeOptions {
+  /** The denominator becomes P + l1 + l2·W. */
+  l1?: number;
+  l2?: number;
+  exponent?: number;
+  /** Stands in for a denominator of exactly 0. */
+  guard?: number;
+  /** Results below this become 0… */
+  flush?: number;
+  /** …and then at least this. */
+  floor?: number;
+}
+
+/** W ← W ∘ (N/P)^exponent, in place. P may be one row that serves all. */
+export function multiplicativeUpdate(W: Dense, N: Dense, P: Dense, options: MultiplicativeOptions = {}): void {
+  const { l1 = 0, l2 = 0, exponent = 1, guard = 2 ** -23, flush = 0, floor = 0 } = options;
+  callKernel('multiplicativeUpdate', W, N, P, l1, l2, exponent, guard, flush, floor);
+}
+
+/** Momentum for positive factors: W ← W ∘ (W/anchor)^momentum, no ratio beyond `limit` or its inverse; anchor ← old W. */
+export function extrapolateRatios(W: Dense, anchor: Dense, momentum: number, limit: number): void {
+  callKernel('extrapolateRatios', W, anchor, momentum, limit);
+}
+
+/** Σ A ∘ B */
+export function inner(A: Dense, B: Dense): number {
+  return callKernel('inner', A, B);
+}
+
+export function sum(A: Matrix): number {
+  return callKernel('sum', storedRow(A));
+}
+
+/** ‖A‖² */
+export function sumOfSquares(A: Matrix): number {
+  return inner(storedRow(A), storedRow(A));
+}
+
+function sumColumns(A: Dense, squared: boolean): Float64Array {
+  const sums = new Float64Array(A.cols);
+  callKernel('columnSums', A, squared, dense(1, A.cols, sums));
+  return sums;
+}
+
+export function columnSums(A: Dense): Float64Array {
+  return sumColumns(A, false);
+}
+
+export function columnNorms(A: Dense): Float64Array {
+  return sumColumns(A, true).map(Math.sqrt);
+}
+
+/** Multiplies column j by `factors[j]`, in place. */
+export function scaleColumns(A: Dense, factors: ArrayLike<number>): Dense {
+  callKernel('scaleColumns', A, dense(1, A.cols, Float64Array.from(factors)));
+  return A;
+}
+
+/** 1/x, and 1 for 0: the factors that normalise columns and leave empty ones alone. */
+export function reciprocals(values: Float64Array): Float64Array {
+  return values.map((value) => (value === 0 ? 1 : 1 / value));
+}
+
+/** The least and the greatest of the positive entries, and their number. */
+export function positiveRange(A: Matrix): { least: number; greatest: number; count: number } {
+  const extremes = zeros(1, 3);
+  callKernel('positiveRange', storedRow(A), extremes);
+  const [least, greatest, count] = extremes.values;
+  return { least, greatest, count };
+}
+
+/** The squared norm of a gradient, less the entries that push a variable at 0 further down. */
+export function projectedGradientSquares(W: Dense, gradient: Dense): number {
+  return callKernel('projectedSquares', W, gradient);
+}

@@ -1,0 +1,42 @@
+/** Matrix products. The operands share one precision; `into` receives the result instead of a new matrix. */
+import { type Dense, type Matrix, precisionOf, type Sparse, zeros } from '../../core/data/matrix.js';
+import { transpose } from '../../core/data/rearrange.js';
+import { callKernel } from '../native/addon.js';
+
+/** X·F */
+export function multiply(X: Matrix, F: Dense, into: Dense = zeros(X.rows, F.cols, precisionOf(X))): Dense {
+  callKernel('multiply', X, F, into);
+  return into;
+}
+
+/** Xᵀ·F */
+export function multiplyTransposed(X: Matrix, F: Dense, into: Dense = zeros(X.cols, F.cols, precisionOf(X))): Dense {
+  if (X.sparse) return multiply(keptTranspose(X), F, into);
+  callKernel('multiplyTransposed', X, F, into);
+  return into;
+}
+
+/** A·Bᵀ */
+export function multiplyByTranspose(A: Matrix, B: Dense, into?: Dense): Dense {
+  return multiply(A, transposed(B), into);
+}
+
+/** FᵀF */
+export function gram(F: Dense): Dense {
+  return multiplyTransposed(F, F);
+}
+
+/** Aᵀ, faster than the `transpose` of core/data. */
+export function transposed(A: Dense, into: Dense = zeros(A.cols, A.rows, precisionOf(A))): Dense {
+  callKernel('transpose', A, into);
+  return into;
+}
+
+const transposes = new WeakMap<Sparse, Sparse>();
+
+/** Xᵀ, built once and kept as long as X lives. So change a sparse matrix by making a new one, never in place. */
+export function keptTranspose(X: Sparse): Sparse {
+  const kept = transposes.get(X) ?? transpose(X);
+  transposes.set(X, kept);
+  return kept;
+}
