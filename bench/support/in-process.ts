@@ -1,0 +1,48 @@
+/** Runs a method in this process, without the service around it. */
+import type { Precision } from '../../services/core/data/matrix.js';
+import { summarize } from '../../services/core/data/summary.js';
+import type { Json, Value } from '../../services/core/data/value.js';
+import { findMethod, planRun } from '../../services/solver/catalog.js';
+import { type Host, mapInPlace } from '../../services/solver/contract/context.js';
+import { executeMethod } from '../../services/solver/contract/execute.js';
+import type { Result } from '../../services/solver/contract/spec.js';
+import { attachControl } from '../../services/solver/native/addon.js';
+import { timed } from './report.js';
+
+export interface TimedRun extends Result {
+  seconds: number;
+  cpuSeconds: number;
+  losses: { series: string; iteration: number; loss: number; seconds: number }[];
+}
+
+export async function runInProcess(
+  name: string,
+  inputs: Record<string, Value | Value[]>,
+  params: Record<string, Json>,
+  { seed = 1, threads = 1, precision }: { seed?: number; threads?: number; precision?: Precision } = {},
+): Promise<TimedRun> {
+  const method = findMethod(name);
+  const summaries = Object.entries(inputs).map(([key, input]) => [
+    key,
+    Array.isArray(input) ? input.map(summarize) : summarize(input),
+  ]);
+  const plan = planRun(method.spec, Object.fromEntries(summaries), params, precision);
+  await method.load();
+  attachControl(Int32Array.of(0, threads));
+  const losses: TimedRun['losses'] = [];
+  const [start, cpuBefore] = [performance.now(), process.cpuUsage()];
+  const host: Host = {
+    seed,
+    precision: plan.precision,
+    progress() {},
+    loss: (series, iteration, loss) =>
+      losses.push({ series, iteration, loss, seconds: (performance.now() - start) / 1000 }),
+    warn() {},
+    restore: () => undefined,
+    checkpoint() {},
+    map: (call) => mapInPlace(host, call),
+  };
+  const { result, seconds } = await timed(() => executeMethod(method, inputs, plan.params, host));
+  const { user, system } = process.cpuUsage(cpuBefore);
+  return { ...result, seconds, cpuSeconds: (user + system) / 1e6, losses };
+}
