@@ -6,6 +6,8 @@ import { evaluateSpec } from './methods/evaluate/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
 import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { vectorizeSpec } from './methods/vectorize/spec.js';
+import { nmfSpec } from './methods/nmf/spec.js';
+import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
 
 export { checkInputNames } from './contract/bind.js';
 export type { Given, InputSpec, Model } from './contract/inputs.js';
@@ -18,6 +20,9 @@ export const CATALOG: readonly Method[] = [
   method(vectorizeSpec, () => import('./methods/vectorize/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
+  method(nmfSpec, () => import('./methods/nmf/run.js')),
+  method(transformSpec, () => import('./methods/transform/run.js')),
+  method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
 ];
 
 export function findMethod(name: string): Method {

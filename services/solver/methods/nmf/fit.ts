@@ -1,0 +1,67 @@
+/** One NMF fit, for `nmf` and for every method that has NMF inside. */
+import type { Context } from '../../contract/context.js';
+import { iterate, type Outcome } from '../../contract/iterate.js';
+import { scaled } from '../../numerics/elementwise.js';
+import type { Observed } from '../../numerics/observed.js';
+import { type Factors, lossOf, misfit, type Problem, penalties, poseProblem, type Solver } from './problem.js';
+import type { FitSettings } from './settings.js';
+import { auto } from './solvers/auto.js';
+import { coordinateDescent } from './solvers/coordinate-descent.js';
+import { multiplicative } from './solvers/multiplicative.js';
+import { smallK } from './solvers/smallk.js';
+import { startFactors } from './start.js';
+
+export interface Fit extends Factors, Omit<Outcome<unknown>, 'state'> {
+  /** The reconstruction error. */
+  error: number;
+  /** The error with the penalties counted in. */
+  loss: number;
+}
+
+export interface FitOptions {
+  /** For init `custom`, in the precision of the data. It is left unchanged. */
+  start?: Factors;
+  /** The loss series to report to. Without one the fit is silent. */
+  series?: string;
+}
+
+/** Get `data` from `observe` and `settings` from `resolveFit`. Give each fit a context scope of its own. */
+export function fitNmf(
+  data: Observed,
+  settings: FitSettings,
+  context: Context,
+  { start, series }: FitOptions = {},
+): Fit {
+  const problem = poseProblem(data, settings);
+  const solver = chooseSolver(problem, settings, context);
+  const root = Math.sqrt(problem.unit);
+  const { state, ...outcome } = iterate(context, {
+    name: series ?? 'loss',
+    report: series !== undefined,
+    maxIterations: settings.max_iter,
+    start: () =>
+      solver.start(start ? times(1 / root, start) : startFactors(problem.data, settings, context.random('start'))),
+    step: solver.step,
+  });
+  const factors = solver.finish(state);
+  const value = misfit(problem, factors);
+  const loss = lossOf(problem, value + penalties(problem, factors));
+  return { ...times(root, factors), ...outcome, error: lossOf(problem, value), loss };
+}
+
+function times(factor: number, { W, F }: Factors): Factors {
+  return { W: scaled(factor, W), F: scaled(factor, F) };
+}
+
+function chooseSolver(problem: Problem, { solver, shuffle }: FitSettings, context: Context): Solver {
+  switch (solver) {
+    case 'auto':
+      return auto(problem);
+    case 'cd':
+      return coordinateDescent(problem, shuffle ? context.random('shuffle') : null);
+    case 'mu':
+      return multiplicative(problem);
+    default:
+      return smallK(problem, solver);
+  }
+}
