@@ -4,11 +4,18 @@ import { quote, suggest } from '../wording.js';
 import type { Reading } from './reading.js';
 
 const ID_NAME =
-  /^(unnamed: 0|(.*[ _.-])?(ids?|names?|index|labels?|symbols?|barcodes?)|(gene|sample|cell|probe|feature|patient|subject|user|item|row|otu|node|term|word|doc|document|entrez|entrezgene)s?[ _.-]?(ids?|names?)?)$/i;
+  /^(unnamed: 0|index|labels?|(.*[ _.-])?(ids?|names?|symbols?|barcodes?)|(gene|sample|cell|probe|feature|patient|subject|user|item|row|otu|node|term|word|doc|document|entrez|entrezgene)s?[ _.-]?(ids?|names?)?)$/i;
 
 /** Whether a column of this name holds identifiers even where they are numbers. */
 export function namesIdentifiers(name: string): boolean {
   return name === '' || ID_NAME.test(name);
+}
+
+/** As `namesIdentifiers`, unless the cells are fractions, or classes that repeat under the name `label`. */
+export function holdsIdentifiers(name: string, cells: readonly string[]): boolean {
+  if (name === '') return true;
+  const isClass = /^labels?$/i.test(name) && new Set(cells).size < cells.length;
+  return ID_NAME.test(name) && !isClass && !cells.some((cell) => /^-?\d+[.,]\d*[1-9]$/.test(cell));
 }
 
 /** The 0-based column that an option gives by name or by 1-based position. */

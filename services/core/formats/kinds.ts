@@ -12,9 +12,8 @@ import {
   type Table,
   type Value,
 } from '../data/value.js';
-import { FactordError } from '../errors.js';
-import { listSome, quote, suggest } from '../wording.js';
-import { describeColumn, keptColumns, namesIdentifiers } from './columns.js';
+import { listSome, quote } from '../wording.js';
+import { describeColumn, holdsIdentifiers, keptColumns } from './columns.js';
 import { findEdgeColumns, GraphBuilder } from './graph.js';
 import { checkShape } from './limits.js';
 import type { DatasetKind, Reading } from './reading.js';
@@ -34,10 +33,6 @@ export function asKind(value: Value, kind: DatasetKind | undefined, reading: Rea
   if (kind === 'graph') return graphOfArray(value, reading);
   checkShape(reading.limits, value.shape);
   return tableOfMatrix(value);
-}
-
-export function noSuchPart(wanted: string, names: readonly string[]): Error {
-  return new FactordError('invalid_request', `part: the file has no part ${quote(wanted)}. ${suggest(wanted, names)}`);
 }
 
 function partFor({ parts, main }: Collection, kind: DatasetKind): Value {
@@ -72,7 +67,10 @@ function matrixOfTable(table: Table, reading: Reading): LabelledArray {
   const hasLabels = reading.decide('row_labels', () => {
     if (kept.length < 2) return false;
     const { name, values } = columns[candidate];
-    return namesIdentifiers(name) || (isText(candidate) && values.some((cell) => numberOf(cell) === undefined));
+    return (
+      holdsIdentifiers(name, values.map(String)) ||
+      (isText(candidate) && values.some((cell) => numberOf(cell) === undefined))
+    );
   });
   const numeric = kept.filter((j) => !hasLabels || j !== candidate);
   const A = zeros(rowCount(table), numeric.length);

@@ -18,8 +18,8 @@ export interface ReadLimits {
 }
 
 export const DEFAULT_READ_LIMITS: ReadLimits = {
-  maxUploadBytes: 16 * 2 ** 30,
-  maxUnpackedBytes: 32 * 2 ** 30,
+  maxUploadBytes: 8 * 2 ** 30,
+  maxUnpackedBytes: 16 * 2 ** 30,
   maxAxisLength: 16_000_000,
   maxCells: 2_000_000_000,
   maxParts: 10_000,

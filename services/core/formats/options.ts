@@ -9,7 +9,23 @@ const text = (description: string) => Type.Optional(Type.String({ maxLength: 10_
 export const READ_OPTIONS = Type.Object(
   {
     format: oneOf(
-      ['csv', 'gct', 'sif', 'mtx', 'json', 'jsonl', 'xlsx', 'parquet', 'npy', 'npz', 'mat', 'hdf5'],
+      [
+        'csv',
+        'gct',
+        'sif',
+        'mtx',
+        'json',
+        'jsonl',
+        'xlsx',
+        'parquet',
+        'npy',
+        'npz',
+        'mat',
+        '10x',
+        'h5ad',
+        'h5mu',
+        'hdf5',
+      ],
       'The format inside any compression. `csv` stands for every text table.',
     ),
     encoding: text('The encoding of a text file, such as `utf-8`, `utf-16le`, `windows-1252` or `shift_jis`.'),

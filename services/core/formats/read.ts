@@ -3,10 +3,11 @@ import type { Value } from '../data/value.js';
 import type { Warning } from '../errors.js';
 import { conform } from '../schema.js';
 import { quote } from '../wording.js';
-import { asKind, noSuchPart } from './kinds.js';
+import { asKind } from './kinds.js';
 import { checkLabels, type DuplicateRule, suffixRepeats } from './labels.js';
 import { checkLimit, checkShape, DEFAULT_READ_LIMITS, type ReadLimits, sizeOf } from './limits.js';
 import { READ_OPTIONS, type ReadOptions } from './options.js';
+import { choosePart } from './parts.js';
 import { readFile } from './read-file.js';
 import { type DatasetKind, type Detected, Reading } from './reading.js';
 import { unreadable } from './refusals.js';
@@ -37,28 +38,19 @@ export async function readDataset(path: string, request: ReadRequest = {}): Prom
   try {
     const source = new Source(path, request.filename ?? '');
     checkLimit(limits, 'maxUploadBytes', source.size);
-    if (source.size === 0) throw unreadable('The file is empty. Send its bytes as the body of the request.');
     const found = choosePart(await readFile(source, reading), reading);
-    const value = asKind(checkValue(found, 'refuse', '', reading), request.kind, reading);
-    const checked = value.kind === found.kind ? value : checkValue(value, 'refuse', '', reading);
+    // The labels of an adjacency matrix become nodes, which must be unique by then.
+    const value = asKind(
+      request.kind === 'graph' ? checkValue(found, 'refuse', '', reading) : found,
+      request.kind,
+      reading,
+    );
+    const checked = checkValue(value, 'refuse', '', reading);
     reading.refuseUnusedOptions(checked.kind);
     return { value: checked, detected: reading.detected, warnings: reading.warnings };
   } finally {
     reading.close();
   }
-}
-
-/** Readers that can skip the other parts have chosen already. */
-function choosePart(value: Value, reading: Reading): Value {
-  if (value.kind !== 'collection' || 'part' in reading.detected) return value;
-  const wanted = reading.option('part');
-  if (wanted === undefined) return value;
-  const part = value.parts.find(({ name }) => name === wanted);
-  if (part) return part.value;
-  throw noSuchPart(
-    wanted,
-    value.parts.map(({ name }) => name),
-  );
 }
 
 /** A container is not refused for the repeated labels of one part, as gene symbols in .h5ad files commonly have. */

@@ -1,8 +1,9 @@
 /** NumPy's .npy: numbers of every type, and fixed-width text. Pickled objects are never loaded. */
 import { type Floats, floats } from '../../data/matrix.js';
-import { type LabelledArray, labelledArray } from '../../data/value.js';
+import { type LabelledArray, labelledArray, type Value } from '../../data/value.js';
 import { quote } from '../../wording.js';
 import { checkLimit, checkShape, type ReadLimits, sizeOf } from '../limits.js';
+import type { Unusable } from '../parts.js';
 import { damaged, unreadable } from '../refusals.js';
 import type { Source } from '../source.js';
 import {
@@ -24,13 +25,7 @@ export interface TextArray {
   values: string[];
 }
 
-/** An array that holds neither numbers nor text, and why. */
-export interface UnusableArray {
-  kind: 'unusable';
-  reason: string;
-}
-
-export type NpyArray = LabelledArray | TextArray | UnusableArray;
+export type NpyArray = LabelledArray | TextArray | Unusable;
 
 interface Header {
   /** Without the byte order: `f8`, `U12`. */
@@ -39,6 +34,18 @@ interface Header {
   columnMajor: boolean;
   shape: number[];
   dataAt: number;
+}
+
+/** Text becomes a table: a column, or one for each column of the array. */
+export function valueOfNpy(array: NpyArray): Value | Unusable {
+  if (array.kind !== 'text') return array;
+  const { shape, values } = array;
+  const width = sizeOf(shape.slice(1));
+  const columns = Array.from({ length: width }, (_, j) => ({
+    name: shape.length === 1 ? 'value' : `column_${j + 1}`,
+    values: Array.from({ length: shape[0] }, (_, i) => values[i * width + j]),
+  }));
+  return { kind: 'table', columns };
 }
 
 export function readNpy(source: Source, limits: ReadLimits): NpyArray {

@@ -60,3 +60,8 @@ export function guardFormula(text: string): string {
 export function unguardFormula(text: string): string {
   return text.startsWith("'") && guardFormula(text.slice(1)) === text ? text.slice(1) : text;
 }
+
+/** ISO 8601, without the time if that is midnight. */
+export function spellDate(date: Date): string {
+  return date.toISOString().replace(/T00:00:00\.000Z$|(\.000)?Z$/, '');
+}

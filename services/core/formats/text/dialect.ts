@@ -4,6 +4,7 @@ import type { Reading } from '../reading.js';
 import type { Source } from '../source.js';
 import { isNumber, isWord } from './cells.js';
 import { Lines } from './lines.js';
+import { looksLikeComment, withoutComments } from './preamble.js';
 import { DELIMITERS, type DelimiterName, type Dialect, isEmptyRow, QUOTES, type Row, takeRow } from './rows.js';
 
 const SAMPLE_ROWS = 400;
@@ -30,10 +31,6 @@ export function skipComment(lines: Lines, comment: string | undefined): boolean 
   if (lines.bytes.toString('utf8', lines.at, lines.at + Buffer.byteLength(comment)) !== comment) return false;
   lines.takeLine();
   return true;
-}
-
-export function looksLikeComment({ cells, quoted }: Row): boolean {
-  return !quoted[0] && /^(#(?!(N\/A|NA|NV|NUM!|DIV\/0!|VALUE!|REF!|NAME\?)$)|%( |%|$)|\/\/)/.test(cells[0]);
 }
 
 /** The first rows that are not empty. A fault ends the sample; the full read reports it. */
@@ -63,11 +60,6 @@ export function usualWidth(rows: readonly Row[]): number {
   const counts = new Map<number, number>();
   for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   return [...counts].sort(([a, countA], [b, countB]) => countB - countA || b - a)[0]?.[0] ?? 0;
-}
-
-export function withoutComments(rows: readonly Row[]): readonly Row[] {
-  const kept = rows.filter((row) => !looksLikeComment(row));
-  return kept.length > 0 ? kept : rows;
 }
 
 /** Excel's first line `sep=;`. */

@@ -38,9 +38,9 @@ function isAdjacency({ sample, width, source }: Grid): boolean {
 }
 
 function readEdges(grid: Grid): Graph {
-  const { reading, sample, width, commentHeader } = grid;
+  const { reading, sample, width, commentNames } = grid;
   const hasHeader = reading.decide('header', () => isEdgeHeader(grid));
-  const names = hasHeader ? headerNames(grid, sample[0]) : (commentHeader?.cells ?? []);
+  const names = hasHeader ? headerNames(grid, sample[0]) : (commentNames ?? []);
   const body = sample.slice(Number(hasHeader));
   const holdsNumbers = (j: number): boolean => body.some(({ cells }) => isNumber(cells[j]?.trim() ?? ''));
   const { source, target, weight } = findEdgeColumns(names, width, holdsNumbers, reading);
@@ -68,13 +68,13 @@ function readEdges(grid: Grid): Graph {
   return builder.build();
 }
 
-function isEdgeHeader({ sample: [first, ...body], width, commentHeader }: Grid): boolean {
+function isEdgeHeader({ sample: [first, ...body], width, commentNames }: Grid): boolean {
   const { cells } = first;
   if (cells.length < width) return cells.every(isWord);
   const isAboveNumbers = (j: number): boolean => body.length > 0 && body.every((row) => !isWord(row.cells[j] ?? ''));
   if (cells[0] === '' || cells.some((cell, j) => isWord(cell) && isAboveNumbers(j))) return true;
   if (cells.some((cell) => SOURCE_NAME.test(cell)) && cells.some((cell) => TARGET_NAME.test(cell))) return true;
-  if (commentHeader || cells.some(isNumber) || body.length === 0) return false;
+  if (commentNames || cells.some(isNumber) || body.length === 0) return false;
   const ends = cells.slice(0, 2);
   const patterns = new Set(body.flatMap((row) => row.cells.slice(0, 2).map(patternOf)));
   if (ends.some((name) => patterns.has(patternOf(name)))) return false;

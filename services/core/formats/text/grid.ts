@@ -1,72 +1,54 @@
-/** Where the table lies in a text file: below titles and comments, between empty margins. */
+/** The table in a text file: below titles and comments, between empty margins, above notes. */
 import { quote } from '../../wording.js';
 import type { Reading } from '../reading.js';
 import { unreadable } from '../refusals.js';
 import type { Source } from '../source.js';
-import { isNumber, isWord } from './cells.js';
-import {
-  declaredDelimiter,
-  detectDialect,
-  type Exclusions,
-  linesFrom,
-  looksLikeComment,
-  sampleRows,
-  skipComment,
-  usualWidth,
-  withoutComments,
-} from './dialect.js';
+import { isNumber } from './cells.js';
+import { declaredDelimiter, detectDialect, linesFrom, sampleRows, skipComment, usualWidth } from './dialect.js';
 import type { Lines } from './lines.js';
+import { isComment, isLeadingComment, isTitle, namesInComment, withoutComments } from './preamble.js';
 import { type Dialect, filledWidth, isEmptyRow, type Row, takeRow } from './rows.js';
 
 /** What the container of a table already says about it. */
 export interface Known {
   dialect?: Dialect;
-  /** The line of the header. */
-  firstLine?: number;
+  place?: { firstLine: number; width: number };
 }
 
 export class Grid {
   readonly dialect: Dialect;
   /** The first rows of the table, without the margins. The first of them may be a header. */
   readonly sample: Row[];
-  /** A comment just above the table that names each column, as NumPy writes its header. */
-  readonly commentHeader?: Row;
+  /** The columns' names, if a comment just above the table gives them. */
+  readonly commentNames: string[] | undefined;
   /** Empty columns to the left of the table. */
   readonly margin: number;
   readonly width: number;
+  /** The user's comment mark; undefined leaves comments to detection. */
   readonly comment: string | undefined;
-  /** A note below the table follows an empty line. */
   private lastEmptyLine = -1;
 
   constructor(
     readonly source: Source,
     readonly reading: Reading,
-    known: Known = {},
+    { dialect, place }: Known = {},
   ) {
-    const skipRows = known.firstLine ? known.firstLine - 1 : reading.option('skip_rows');
+    const skipRows = place ? place.firstLine - 1 : reading.option('skip_rows');
     this.comment = reading.option('comment');
-    const exclusions: Exclusions = { skipRows: skipRows ?? Number(!!declaredDelimiter(source)), comment: this.comment };
-    this.dialect = known.dialect ?? detectDialect(source, reading, exclusions);
+    const exclusions = { skipRows: skipRows ?? Number(!!declaredDelimiter(source)), comment: this.comment };
+    this.dialect = dialect ?? detectDialect(source, reading, exclusions);
     const { rows, fault } = sampleRows(source, reading, this.dialect, exclusions);
     if (rows.length === 0) throw fault ?? unreadable('The file holds no data. Check that it was saved completely.');
 
     const plain = this.comment === undefined ? withoutComments(rows) : rows;
-    const fullWidth = usualWidth(plain.some(({ cells }) => cells.length > 1) ? plain.filter(isSplit) : plain);
-    const usual = plain.filter(({ cells }) => cells.length === fullWidth);
-    const end = Math.max(1, ...usual.map(filledWidth));
-    this.margin = Math.min(end - 1, ...usual.map(({ cells }) => cells.findIndex(Boolean)).filter((at) => at >= 0));
-    this.width = end - this.margin;
-
+    [this.margin, this.width] = place ? [0, place.width] : measure(plain);
     const trimmed = rows.map((row) => this.trim(row));
-    const content = trimmed.filter(
-      (row, k) => !this.isComment(row, trimmed[k + 1], k === 0 || row.line < plain[0].line),
-    );
-    const first = skipRows === undefined ? content.findIndex((row, k) => !this.isTitle(row, content[k + 1])) : 0;
-    this.sample = content.slice(Math.max(first, 0));
-    if (this.sample.length === 0) throw unreadable('The file holds only comments. Pass comment=none if they are data.');
-    this.commentHeader = this.headerIn(trimmed[trimmed.indexOf(this.sample[0]) - 1]);
-    if (!known.firstLine) reading.detected.skip_rows = skipRows ?? this.sample[0].line - 1;
-    for (const title of content.slice(0, Math.max(first, 0))) this.warnOfSkipped(title, 'a title');
+    const content = this.comment === undefined ? this.dropComments(trimmed, plain[0].line) : trimmed;
+    if (content.length === 0) throw unreadable('The file holds only comments. Pass comment=none if they are data.');
+    this.sample = skipRows === undefined ? this.dropTitles(content) : content;
+    const above = trimmed[trimmed.indexOf(this.sample[0]) - 1];
+    this.commentNames = namesInComment(above, this.width);
+    if (!place) reading.detected.skip_rows = skipRows ?? (this.commentNames ? above : this.sample[0]).line - 1;
   }
 
   /** `row` without the margins, unless it has something in them. */
@@ -77,42 +59,16 @@ export class Grid {
     return { line: row.line, cells: row.cells.slice(from, to), quoted: row.quoted.slice(from, to) };
   }
 
-  /** `#tag,1,2` is a row and `#id,a,b` above the table its header; `# text` and what does not fit are comments. */
-  private isComment(row: Row, next?: Row, isAbove = false): boolean {
-    if (this.comment !== undefined || !looksLikeComment(row)) return false;
-    if (this.width === 1) return /^\S+\s/.test(row.cells[0]) || (isAbove && !!next && isNumber(next.cells[0]));
-    const fits = row.cells.length === this.width && filledWidth(row) > 1 && /^#[^\s#]/.test(row.cells[0]);
-    return !fits || (isAbove && row.cells.slice(1).some(isWord));
+  private dropComments(rows: Row[], firstPlainLine: number): Row[] {
+    return rows.filter((row, k) =>
+      row.line < firstPlainLine ? !isLeadingComment(row, rows[k + 1], this.width) : !isComment(row, this.width),
+    );
   }
 
-  private headerIn(comment: Row | undefined): Row | undefined {
-    if (!comment || !looksLikeComment(comment)) return undefined;
-    const name = comment.cells[0].replace(/^[#%/]+\s*/, '');
-    const rest = comment.cells.slice(1);
-    const cells = name === '' && rest.length === this.width ? rest : [name, ...rest];
-    if (cells.length !== this.width || this.width === 1 || !cells.slice(1).every(isWord)) return undefined;
-    return { line: comment.line, cells, quoted: cells.map(() => false) };
-  }
-
-  private isTitle(row: Row, next: Row | undefined): boolean {
-    const [first] = row.cells.filter(Boolean);
-    if (!next || !first || isNumber(first)) return false;
-    const isHeaderNext = next.cells.filter(isWord).length >= Math.min(2, this.width) && !next.cells.some(isNumber);
-    const isSetApart = next.line > row.line + 1 && this.width > 1 && !row.cells.some((cell) => cell.includes('\n'));
-    const filled = row.cells.filter(Boolean).length;
-    if (this.width === 1) return false;
-    if (filled === 1 && row.cells[0] !== '')
-      return this.width > 2 || row.cells.length === 2 || isTitleAbovePair(row, next);
-    if (row.cells.length > this.width) return isHeaderNext && (isSetApart || !row.cells.some(isNumber));
-    if (row.cells.length < this.width - 1 || (row.cells[0] !== '' && filledWidth(row) <= this.width / 2)) return true;
-    return isHeaderNext && this.bodyHasNumbers(row, next) && (isSetApart || filledWidth(row) < this.width);
-  }
-
-  /** Whether a row of words below `row` stands out as the header. */
-  private bodyHasNumbers(row: Row, next: Row): boolean {
-    const lines = linesFrom(this.source, this.reading, next.line);
-    takeRow(lines, this.dialect);
-    return row.line < next.line && lines.hasMore() && takeRow(lines, this.dialect).cells.some(isNumber);
+  private dropTitles(rows: Row[]): Row[] {
+    const first = rows.findIndex((row, k) => !isTitle(row, rows[k + 1], rows[k + 2], this.width));
+    for (const title of rows.slice(0, first)) this.warnOfSkipped(title, 'a title');
+    return rows.slice(first);
   }
 
   private warnOfSkipped(row: Row, what: string): void {
@@ -127,17 +83,20 @@ export class Grid {
     return lines;
   }
 
-  /** Reads one row. Undefined if it is empty, a comment or a note below the table. */
+  /** Reads one row. Undefined if it is empty, a comment, or a sentence that follows an empty line. */
   take(lines: Lines): Row | undefined {
     if (skipComment(lines, this.comment)) return undefined;
     const row = this.trim(takeRow(lines, this.dialect));
-    const isSetApart = this.lastEmptyLine === row.line - 1;
-    if (isEmptyRow(row)) this.lastEmptyLine = row.line;
-    else if (this.isComment(row)) return undefined;
-    else if (isSetApart && this.width > 1 && filledWidth(row) === 1 && row.cells[0].includes(' ')) {
-      this.lastEmptyLine = row.line;
-      this.warnOfSkipped(row, 'a note');
-    } else return row;
+    if (this.comment === undefined && isComment(row, this.width)) {
+      const couldBeData = row.cells.length === this.width && (this.width === 1 || row.cells.some(isNumber));
+      if (couldBeData) this.warnOfSkipped(row, 'a comment (comment=none keeps it)');
+      return undefined;
+    }
+    const isSentence = this.width > 1 && filledWidth(row) === 1 && /\p{L}.* \S/u.test(row.cells[0].slice(0, 200));
+    const isNote = isSentence && this.lastEmptyLine === row.line - 1;
+    if (isNote) this.warnOfSkipped(row, 'a note');
+    if (!isNote && !isEmptyRow(row)) return row;
+    this.lastEmptyLine = row.line;
     return undefined;
   }
 
@@ -148,17 +107,20 @@ export class Grid {
     }
   }
 
-  wrongWidth({ line, cells }: Row): Error {
+  wrongWidth({ line, cells: { length } }: Row): Error {
     return unreadable(
-      `Line ${line} has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, and the other rows have ${this.width}. ` +
-        'Check it for a lost or stray delimiter, and that the file is complete; or pass the right delimiter or skip_rows.',
+      `Line ${line} has ${length} ${length === 1 ? 'cell' : 'cells'}, and the other rows have ${this.width}. Check ` +
+        'that it has no lost or stray delimiter and that the file is complete, or pass delimiter or skip_rows.',
     );
   }
 }
 
-const isSplit = ({ cells }: Row): boolean => cells.length > 1;
-
-/** Above two columns, a lone cell may also be R's header for labels and one column of numbers. */
-function isTitleAbovePair(row: Row, next: Row): boolean {
-  return row.cells[0].includes(' ') || !(isWord(next.cells[0]) || next.quoted[0]) || isWord(next.cells[1] ?? '');
+/** The empty columns on the left, and the width of what lies between them and those on the right. */
+function measure(rows: readonly Row[]): [margin: number, width: number] {
+  const split = rows.filter(({ cells }) => cells.length > 1);
+  const fullWidth = usualWidth(split.length > 0 ? split : rows);
+  const usual = rows.filter(({ cells }) => cells.length === fullWidth);
+  const end = Math.max(1, ...usual.map(filledWidth));
+  const margin = Math.min(end - 1, ...usual.map(({ cells }) => cells.findIndex(Boolean)).filter((at) => at >= 0));
+  return [margin, end - margin];
 }

@@ -1,6 +1,6 @@
 /** Whether the first row of a matrix is a header and its first column labels. */
 import { listSome, quote } from '../../wording.js';
-import { keptColumns, namesIdentifiers, patternOf } from '../columns.js';
+import { holdsIdentifiers, keptColumns, namesIdentifiers, patternOf } from '../columns.js';
 import { ambiguous } from '../refusals.js';
 import { isNumber, isWord } from './cells.js';
 import type { Grid } from './grid.js';
@@ -16,7 +16,7 @@ export interface MatrixLayout {
 }
 
 export function detectMatrixLayout(grid: Grid): MatrixLayout {
-  const { reading, width, commentHeader } = grid;
+  const { reading, width, commentNames } = grid;
   const spellings = reading.option('missing')?.split(',') ?? [];
   const isText = (cell: string): boolean => isWord(cell.trim()) && !spellings.includes(cell);
   const [first, ...below] = grid.sample;
@@ -24,7 +24,7 @@ export function detectMatrixLayout(grid: Grid): MatrixLayout {
   const given = reading.option('header');
   const hasHeader =
     given === undefined ? isHeader(first, body, grid, isText) : given && !isNamedByComment(grid, isText);
-  const names = hasHeader ? headerNames(grid, first) : given === false ? [] : (commentHeader?.cells ?? []);
+  const names = hasHeader ? headerNames(grid, first) : given === false ? [] : (commentNames ?? []);
   reading.detected.header = names.length > 0;
   const kept = keptColumns(names, width, reading);
   const rows = hasHeader ? body : [first, ...body];
@@ -43,8 +43,8 @@ export function detectMatrixLayout(grid: Grid): MatrixLayout {
 
 type TextTest = (cell: string) => boolean;
 
-function isNamedByComment({ commentHeader, sample }: Grid, isText: TextTest): boolean {
-  return commentHeader !== undefined && !sample[0].cells.slice(1).some(isText);
+function isNamedByComment({ commentNames, sample }: Grid, isText: TextTest): boolean {
+  return commentNames !== undefined && !sample[0].cells.slice(1).some(isText);
 }
 
 /** R writes no cell above the row labels. */
@@ -128,11 +128,14 @@ function undecided({ line, cells }: Row, cause: string): Error {
 
 function holdsLabels(rows: Row[], kept: number[], name: string | undefined, isText: TextTest): boolean {
   const [j, last] = [kept[0], kept[kept.length - 1]];
-  if (name !== undefined && namesIdentifiers(name)) {
-    // A column `label` of classes, before the pixels of an image, is no identifier.
-    const cells = rows.map((row) => row.cells[j]);
-    if (name === '' || !/^labels?$/i.test(name) || new Set(cells).size === cells.length) return true;
-  }
+  if (
+    name !== undefined &&
+    holdsIdentifiers(
+      name,
+      rows.map((row) => row.cells[j]),
+    )
+  )
+    return true;
   if (rows.length > 0 && rows.every((row) => isQuotedNumber(row, j) && !row.quoted[last])) return true;
   const texts = rows.filter(({ cells }) => isText(cells[j]) || /^0\d+$/.test(cells[j]));
   return texts.length > 0 && texts.length >= rows.length / 2;

@@ -5,7 +5,7 @@ import { quote } from '../../wording.js';
 import { describeColumn } from '../columns.js';
 import { checkShape } from '../limits.js';
 import { unreadable } from '../refusals.js';
-import { type DecimalMark, isMissing, missingSpellings, parseBoolean, parseNumber } from './cells.js';
+import { type DecimalMark, isMissing, isNumber, missingSpellings, parseBoolean, parseNumber } from './cells.js';
 import { POINT, scanDecimal } from './decimal.js';
 import { findDecimalMark } from './decimal-mark.js';
 import type { Grid } from './grid.js';
@@ -135,12 +135,17 @@ class Filler {
     return truth === undefined ? parseNumber(text, this.mark ?? 'point') : Number(truth);
   }
 
-  private notANumber({ line, cells }: Row, j: number): Error {
+  private notANumber(row: Row, j: number): Error {
+    const { line, cells } = row;
     const where = `Line ${line}, ${describeColumn(this.grid.margin + j, this.layout.names[j])}`;
-    return unreadable(`${where}: ${quote(cells[j])} is not a number. ${this.wayOut(cells[j], j)}`);
+    return unreadable(`${where}: ${quote(cells[j])} is not a number. ${this.wayOut(row, j)}`);
   }
 
-  private wayOut(text: string, j: number): string {
+  private wayOut({ line, cells }: Row, j: number): string {
+    const text = cells[j];
+    if (this.rows === 0 && this.cols > 1 && !cells.some(isNumber)) {
+      return `Pass skip_rows=${line - 1} if this line is the header, or upload the file with kind=table.`;
+    }
     const other = this.mark === 'comma' ? 'point' : 'comma';
     if (parseNumber(text, other) !== undefined)
       return `Correct it, or pass decimal=${other} if the file uses that mark.`;

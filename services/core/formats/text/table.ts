@@ -13,24 +13,30 @@ import type { Row } from './rows.js';
 const MISSING_TEXT = new Set(['', 'NA', 'N/A', '#N/A', 'NaN', '<NA>', 'NULL', '\\N']);
 const LIST_HEADING = /^(terms?|words?|texts?|titles?|abstracts?|documents?|values?|class|clusters?|x|V1)$/i;
 
-export function readTable(grid: Grid): Table {
-  const { reading, commentHeader, sample } = grid;
+/** `wanted` lists the columns to read; by default, all. */
+export function readTable(grid: Grid, wanted = Array.from({ length: grid.width }, (_, j) => j)): Table {
+  const { reading, commentNames, sample } = grid;
   const given = reading.option('header');
-  const isNamedByComment = given !== false && commentHeader !== undefined && sample[0].cells.some(isNumber);
+  const isNamedByComment = given !== false && commentNames !== undefined && sample[0].cells.some(isNumber);
   const hasHeader = !isNamedByComment && (given ?? isTableHeader(grid));
-  const names = hasHeader ? headerNames(grid, sample[0]) : isNamedByComment ? commentHeader.cells : [];
+  const names = hasHeader ? headerNames(grid, sample[0]) : isNamedByComment ? commentNames : [];
   reading.detected.header = names.length > 0;
 
-  const texts = readTexts(grid, hasHeader);
+  const texts = readTexts(grid, hasHeader, wanted);
   const spellings = missingSpellings(reading);
   const isAbsent = (text: string): boolean => (spellings ? spellings.has(text) : isMissing(text));
   const present = texts.map((column) => column.filter((text) => text !== null && !isAbsent(text.trim())) as string[]);
   const numeric = texts.flatMap((_, j) => (present[j].every(isQuantity) ? [j] : []));
-  const mark = findDecimalMark(grid, hasHeader, numeric) ?? 'point';
+  const mark =
+    findDecimalMark(
+      grid,
+      hasHeader,
+      numeric.map((k) => wanted[k]),
+    ) ?? 'point';
   const columns = texts.map((column, j) => {
     const parse = parserFor(present[j], numeric.includes(j), mark);
     const values = parse ? column.map((text) => (text === null || isAbsent(text.trim()) ? null : parse(text))) : column;
-    return { name: names[j] || (hasHeader && j === 0 ? 'label' : `column_${j + 1}`), values };
+    return { name: names[wanted[j]] || (hasHeader && j === 0 ? 'label' : `column_${wanted[j] + 1}`), values };
   });
   return { kind: 'table', columns };
 }
@@ -48,18 +54,18 @@ function parserFor(texts: string[], isNumeric: boolean, mark: DecimalMark): ((te
   return texts.every((text) => asBoolean(text) !== null) ? asBoolean : undefined;
 }
 
-function readTexts(grid: Grid, hasHeader: boolean): (string | null)[][] {
+function readTexts(grid: Grid, hasHeader: boolean, wanted: number[]): (string | null)[][] {
   const { reading, width } = grid;
   // In a list of words, every word counts.
   const missing = missingSpellings(reading) ?? (width === 1 && !hasHeader ? new Set(['']) : MISSING_TEXT);
-  const columns = Array.from({ length: width }, (): (string | null)[] => []);
+  const columns = wanted.map((): (string | null)[] => []);
   const shortLines: number[] = [];
   for (const row of grid.rows(hasHeader)) {
     if (row.cells.length > width) throw grid.wrongWidth(row);
     if (row.cells.length < width) shortLines.push(row.line);
-    for (const [j, column] of columns.entries()) {
+    for (const [k, j] of wanted.entries()) {
       const text = row.cells[j] ?? '';
-      column.push(text === '' || (missing.has(text) && !row.quoted[j]) ? null : text);
+      columns[k].push(text === '' || (missing.has(text) && !row.quoted[j]) ? null : text);
     }
     checkShape(reading.limits, [columns[0].length, width]);
   }
