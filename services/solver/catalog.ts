@@ -3,11 +3,11 @@ import { FactordError } from '../core/errors.js';
 import { quote, suggest } from '../core/wording.js';
 import { type Method, method } from './contract/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
+import { nmfSpec } from './methods/nmf/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
 import { synthesizeSpec } from './methods/synthesize/spec.js';
-import { vectorizeSpec } from './methods/vectorize/spec.js';
-import { nmfSpec } from './methods/nmf/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
+import { vectorizeSpec } from './methods/vectorize/spec.js';
 
 export { checkInputNames } from './contract/bind.js';
 export type { Given, InputSpec, Model } from './contract/inputs.js';
@@ -16,13 +16,13 @@ export { conformParams, type Plan, planRun } from './contract/plan.js';
 export type { Example, Method, MethodSpec } from './contract/spec.js';
 
 export const CATALOG: readonly Method[] = [
+  method(nmfSpec, () => import('./methods/nmf/run.js')),
+  method(transformSpec, () => import('./methods/transform/run.js')),
+  method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
   method(prepareSpec, () => import('./methods/prepare/run.js')),
   method(vectorizeSpec, () => import('./methods/vectorize/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
-  method(nmfSpec, () => import('./methods/nmf/run.js')),
-  method(transformSpec, () => import('./methods/transform/run.js')),
-  method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
 ];
 
 export function findMethod(name: string): Method {

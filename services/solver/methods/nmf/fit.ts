@@ -53,10 +53,10 @@ function times(factor: number, { W, F }: Factors): Factors {
   return { W: scaled(factor, W), F: scaled(factor, F) };
 }
 
-function chooseSolver(problem: Problem, { solver, shuffle }: FitSettings, context: Context): Solver {
+function chooseSolver(problem: Problem, { solver, shuffle, max_iter }: FitSettings, context: Context): Solver {
   switch (solver) {
     case 'auto':
-      return auto(problem);
+      return auto(problem, max_iter);
     case 'cd':
       return coordinateDescent(problem, shuffle ? context.random('shuffle') : null);
     case 'mu':

@@ -1,8 +1,8 @@
 /**
  * `auto`: extrapolated HALS for the squared error, extrapolated multiplicative updates for the other losses. Either
- * keeps the best H it has seen, and ends by solving for W exactly as `transform` does.
+ * keeps the best factors it has seen, and ends by solving for W exactly as `transform` does.
  */
-import { copy, type Dense } from '../../../../core/data/matrix.js';
+import { copy, type Dense, mapStored } from '../../../../core/data/matrix.js';
 import { selectColumns } from '../../../../core/data/rearrange.js';
 import type { Step } from '../../../contract/iterate.js';
 import { atLeast, columnNorms, extrapolateRatios, scaleColumns, sumOfSquares } from '../../../numerics/elementwise.js';
@@ -14,7 +14,9 @@ import { alternation } from './alternation.js';
 import { multiplicativeStep } from './multiplicative.js';
 
 /** Extrapolating from a raw start can kill components. */
-const PLAIN_ITERATIONS = 5;
+const PLAIN_ITERATIONS = 3;
+/** `tol` bounds the share of the loss gained in this many iterations. */
+const SPAN = 5;
 
 interface State extends Factors {
   /** The last plain iterates, from which the next move is measured. */
@@ -27,38 +29,28 @@ interface State extends Factors {
   lows: number[];
 }
 
-export function auto(problem: Problem): Solver<State> {
-  return {
-    start: ({ W, F }) => ({
-      W,
-      F,
-      anchors: { W: copy(W), F: copy(F) },
-      momentum: 0.5,
-      momentumCap: 1,
-      previousLoss: Number.POSITIVE_INFINITY,
-      best: { W: copy(W), F: copy(F) },
-      lows: [],
-    }),
-    step: problem.beta === 2 ? extrapolatedHals(problem) : extrapolatedMultiplicative(problem),
-    finish: ({ best }) => finish(problem, best),
-  };
+export function auto(problem: Problem, maxIterations: number): Solver<State> {
+  return problem.beta === 2 ? extrapolatedHals(problem) : extrapolatedMultiplicative(problem, maxIterations);
+}
+
+function start({ W, F }: Factors): State {
+  const [anchors, best] = [0, 1].map(() => ({ W: copy(W), F: copy(F) }));
+  return { W, F, anchors, best, momentum: 0.5, momentumCap: 1, previousLoss: Number.POSITIVE_INFINITY, lows: [] };
 }
 
 /** Ang and Gillis (2019): the momentum grows while the loss falls, and is cut back when it rises. */
-function extrapolatedHals(problem: Problem): Solver<State>['step'] {
+function extrapolatedHals(problem: Problem): Solver<State> {
   const alternate = alternation(problem);
   const order = sweeps(problem.k, 3);
   const exactFit = problem.tol * lossOf(problem, sumOfSquares(problem.data.X) / 2);
-  return (state, iteration) => {
+  const step = (state: State, iteration: number): Step => {
     const { anchors } = state;
     const momentum = iteration > PLAIN_ITERATIONS ? state.momentum : 0;
     const rule = (anchor: Dense): RowRule => ({ method: 'sweeps', order, extrapolate: { momentum, anchor } });
     const reached = { W: state.W, F: anchors.F };
-    const loss = lossOf(
-      problem,
-      alternate(state, rule(anchors.W), rule(anchors.F)).misfit + penalties(problem, reached),
-    );
-    const step = keepBest(state, reached, loss, { tol: problem.tol, looks: 5, exactFit });
+    const value = alternate(state, rule(anchors.W), rule(anchors.F)).misfit + penalties(problem, reached);
+    const loss = lossOf(problem, value);
+    const outcome = keepBest(state, reached, loss, { looks: SPAN, gain: problem.tol, exactFit });
     if (!(loss <= state.previousLoss)) {
       assign(state, anchors);
       state.momentumCap = state.momentum;
@@ -68,40 +60,45 @@ function extrapolatedHals(problem: Problem): Solver<State>['step'] {
       state.momentumCap = Math.min(1, 1.01 * state.momentumCap);
     }
     state.previousLoss = loss;
-    return step;
+    return outcome;
   };
+  return { start, step, finish: ({ best }) => finish(problem, best) };
 }
 
-/** Momentum on the logarithms of the factors, where multiplicative steps add up. The loss costs a pass, so it is rare. */
-function extrapolatedMultiplicative(problem: Problem): Solver<State>['step'] {
+/**
+ * Momentum on the logarithms of the factors, where multiplicative steps add up. Both factors move together after a
+ * whole iteration: moving W before H has answered it oscillates. The loss costs a pass, so it is looked at rarely.
+ */
+function extrapolatedMultiplicative(problem: Problem, maxIterations: number): Solver<State> {
   const { data, k, onW, onH } = problem;
-  const LOOK_EVERY = 5;
-  // An entry that reached 0 could never return.
-  const floor = 1e-9 * Math.sqrt(observedMean(data) / k);
+  // An entry at 0 could never return, and one far below the others would take too long.
+  const typicalEntry = Math.sqrt(observedMean(data) / k);
+  const floor = Math.fround(Math.min(1e-5 * typicalEntry, (100 * problem.floor) / typicalEntry));
   const updateW = multiplicativeStep(data, problem, { ...onW, floor });
   const updateF = multiplicativeStep(flip(data), problem, { ...onH, floor });
-  return (state, iteration) => {
+  const step = (state: State, iteration: number): Step => {
     const { W, F, anchors } = state;
     const momentum = iteration > PLAIN_ITERATIONS ? state.momentum : 0;
-    const lim = 2;
-    if (iteration === 1) for (const factor of [W, F]) atLeast(floor, factor, factor);
+    if (iteration > 1)
+      for (const name of ['W', 'F'] as const) extrapolateRatios(state[name], anchors[name], momentum, 2);
     updateW(W, F);
-    extrapolateRatios(W, anchors.W, momentum, lim);
     updateF(F, W);
-    const isDue = iteration % LOOK_EVERY === 0 || iteration === 1;
-    const loss = isDue ? lossOf(problem, misfit(problem, state) + penalties(problem, state)) : undefined;
-    const step = loss === undefined ? {} : keepBest(state, state, loss, { tol: problem.tol, looks: 2, exactFit: 0 });
-    extrapolateRatios(F, anchors.F, momentum, lim);
-    if (loss === undefined) return step;
+    if (iteration > 1 && iteration % SPAN > 0 && iteration < maxIterations) return {};
+    const loss = lossOf(problem, misfit(problem, state) + penalties(problem, state));
+    const outcome = keepBest(state, state, loss, { looks: 2, gain: 2 * problem.tol, exactFit: 0 });
     if (loss <= state.previousLoss) {
-      state.momentum = Math.min(0.95, 1 - (1 - state.momentum) * 0.6);
+      state.momentum = Math.min(0.95, (1 + state.momentum) / 2);
       state.previousLoss = loss;
     } else {
-      assign(state, state.best);
-      assign(anchors, state.best);
+      for (const factors of [state, anchors]) assign(factors, state.best);
       state.momentum /= 2;
     }
-    return step;
+    return outcome;
+  };
+  return {
+    start: ({ W, F }) => start({ W: atLeast(floor, W), F: atLeast(floor, F) }),
+    step,
+    finish: ({ best }) => finish(problem, { W: best.W, F: mapStored(best.F, (entry) => (entry > floor ? entry : 0)) }),
   };
 }
 
@@ -110,36 +107,35 @@ function assign(to: Factors, from: Factors): void {
   to.F.values.set(from.F.values);
 }
 
-/** Stops when the last `looks` gained less than `tol` of the loss, or the loss is below `exactFit`. */
-function keepBest(
-  state: State,
-  reached: Factors,
-  loss: number,
-  rule: { tol: number; looks: number; exactFit: number },
-): Step {
+/** Stop when the last `looks` at the loss lowered it by less than the share `gain`, or it is below `exactFit`. */
+interface StopRule {
+  looks: number;
+  gain: number;
+  exactFit: number;
+}
+
+function keepBest(state: State, reached: Factors, loss: number, { looks, gain, exactFit }: StopRule): Step {
   const previousLow = state.lows.at(-1);
   const isBest = previousLow === undefined || loss <= previousLow;
   if (isBest) assign(state.best, reached);
   const low = isBest ? loss : previousLow;
-  state.lows = [...state.lows.slice(-rule.looks), low];
-  const hasLevelled = state.lows.length > rule.looks && state.lows[0] - low <= rule.tol * low;
-  return { loss: low, stop: rule.tol > 0 && (hasLevelled || low <= rule.exactFit) ? 'tol' : undefined };
+  state.lows = [...state.lows.slice(-looks), low];
+  const hasLevelled = state.lows.length > looks && state.lows[0] - low <= gain * low;
+  return { loss: low, stop: gain > 0 && (hasLevelled || low <= exactFit) ? 'tol' : undefined };
 }
 
 /** Largest component first and, where no penalty fixes it, the scale shared evenly between the factors. */
 function finish(problem: Problem, best: Factors): Factors {
   const [left, right] = [columnNorms(best.W), columnNorms(best.F)];
   if (penalties(problem, best) === 0) {
-    scaleColumns(
-      best.F,
-      right.map((norm, t) => (norm > 0 ? Math.sqrt(left[t] / norm) : 0)),
-    );
+    const evened = right.map((norm, t) => (norm > 0 ? Math.sqrt(left[t] / norm) : 0));
+    scaleColumns(best.F, evened);
   }
   const F = selectColumns(best.F, orderBySize(left, right));
   const { W } = solveForW(problem, F);
   // Solving for W can swap two components of nearly one size.
   const order = orderBySize(columnNorms(W), columnNorms(F));
-  return { W: selectColumns(W, order), F: selectColumns(F, order) };
+  return order.every((t, at) => t === at) ? { W, F } : { W: selectColumns(W, order), F: selectColumns(F, order) };
 }
 
 function orderBySize(left: Float64Array, right: Float64Array): number[] {
