@@ -13,10 +13,14 @@ export const ERROR_STATUS = {
   invalid_parameter: 422,
   invalid_input: 422,
   numerical_failure: 422,
+  input_failed: 424,
   rate_limited: 429,
   cancelled: 499,
   internal: 500,
+  solver_crashed: 500,
   unavailable: 503,
+  deadline_exceeded: 504,
+  storage_full: 507,
 } as const;
 
 export type ErrorCode = keyof typeof ERROR_STATUS;

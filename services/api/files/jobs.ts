@@ -1,0 +1,80 @@
+/** The work on files that is too heavy for the thread that serves requests. Each job is a stream. */
+import { type Summary, summarize } from '../../core/data/summary.js';
+import type { Json } from '../../core/data/value.js';
+import type { Warning } from '../../core/errors.js';
+import { type ReadRequest, readDataset, writeValue, zipEntries } from '../../core/formats/index.js';
+import type { Blobs } from '../../core/store/blobs/blobs.js';
+import { packedBytes, unpack } from '../../core/store/packed.js';
+import type { TaskOutput } from '../../core/store/records.js';
+import { type Location, loadFigure, loadValue, packValue } from '../../core/store/values.js';
+import { dropped } from '../../core/threads.js';
+import { type ArchiveRequest, archiveEntries } from './archive.js';
+import { FIGURE_FORMATS, type FigureFormat, figureBytes } from './figures.js';
+
+export interface Ingested {
+  blob: string;
+  summary: Summary;
+  detected: Record<string, Json>;
+  warnings: Warning[];
+}
+
+export interface FileType {
+  mediaType: string;
+  extension: string;
+}
+
+/** A file's type, and then its bytes. */
+type FileStream = AsyncGenerator<FileType | Uint8Array>;
+
+/** Typed arrays become lists, and numbers that JSON lacks become null. */
+function plainly(_key: string, value: unknown): unknown {
+  if (typeof value === 'bigint') return Number(value);
+  if (ArrayBuffer.isView(value) || value instanceof Map || value instanceof Set) return [...(value as Set<unknown>)];
+  return value;
+}
+
+export const JOBS = {
+  async *ingest(blobs: Blobs, job: { id: string; path: string; request: ReadRequest }): AsyncGenerator<Ingested> {
+    const { value, detected, warnings } = await readDataset(job.path, job.request);
+    const entries = packValue(value);
+    const blob = await blobs.save(job.id, 'value', entries);
+    const summary = summarize(value);
+    try {
+      yield { blob, summary, detected, warnings };
+    } finally {
+      dropped(packedBytes(entries.values()));
+    }
+  },
+
+  async *value(blobs: Blobs, job: { location: Location; format: string }): FileStream {
+    const value = await loadValue(blobs, job.location);
+    const { chunks, ...type } = writeValue(value, job.format);
+    try {
+      yield type;
+      yield* chunks;
+    } finally {
+      dropped(value.kind === 'matrix' ? value.data.values.byteLength : 0);
+    }
+  },
+
+  async *figure(blobs: Blobs, job: { blob: string; name: string; format: FigureFormat }): FileStream {
+    const bytes = await figureBytes(await loadFigure(blobs, job.blob, job.name), job.format);
+    yield FIGURE_FORMATS[job.format];
+    yield bytes;
+  },
+
+  async *archive(blobs: Blobs, job: ArchiveRequest): FileStream {
+    yield { mediaType: 'application/zip', extension: 'zip' };
+    yield* zipEntries(archiveEntries(blobs, job));
+  },
+
+  async *task(blobs: Blobs, job: { blob: string; batch: string; index: number }): FileStream {
+    const tasks = unpack<TaskOutput[]>(await blobs.loadEntry(job.blob, job.batch));
+    const task = tasks.find(({ index }) => index === job.index);
+    yield { mediaType: 'application/json', extension: 'json' };
+    yield Buffer.from(JSON.stringify(task, plainly));
+  },
+};
+
+export type Jobs = typeof JOBS;
+export type JobOf<Name extends keyof Jobs> = Parameters<Jobs[Name]>[1];

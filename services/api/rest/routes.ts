@@ -1,0 +1,60 @@
+import Type from 'typebox';
+import { checkReady } from '../operations/health.js';
+import { getMethod, listMethods } from '../operations/methods.js';
+import { METHOD, named, pageOf } from '../operations/resources.js';
+import { DATASET_ROUTES } from './datasets.js';
+import { RESULT_ROUTES } from './results.js';
+import { ok, type Route, route } from './route.js';
+import { RUN_ROUTES } from './runs.js';
+
+const HEALTH = named('Health', Type.Object({ status: Type.String() }));
+
+const METHOD_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: '/v1/methods',
+    operationId: 'listMethods',
+    tag: 'Methods',
+    summary: 'List the methods',
+    responses: ok('All of them.', pageOf('MethodPage', METHOD)),
+    handle: listMethods,
+  }),
+  route({
+    method: 'GET',
+    path: '/v1/methods/{name}',
+    operationId: 'getMethod',
+    tag: 'Methods',
+    summary: 'Describe a method',
+    responses: ok('Its schemas, its outputs and an example.', METHOD),
+    handle: ({ path }) => getMethod(path.name),
+  }),
+];
+
+const PROBE_ROUTES: Route[] = [
+  route({
+    method: 'GET',
+    path: '/healthz',
+    operationId: 'checkHealth',
+    tag: 'Service',
+    summary: 'Whether the process is alive',
+    responses: ok('It is.', HEALTH),
+    handle: () => ({ status: 'ok' }),
+  }),
+  route({
+    method: 'GET',
+    path: '/readyz',
+    operationId: 'checkReadiness',
+    tag: 'Service',
+    summary: 'Whether it can reach its database, queue and blob store',
+    responses: ok('It can.', HEALTH),
+    handle: ({ call }) => checkReady(call).then(() => ({ status: 'ok' })),
+  }),
+];
+
+export const ROUTES: readonly Route[] = [
+  ...DATASET_ROUTES,
+  ...METHOD_ROUTES,
+  ...RUN_ROUTES,
+  ...RESULT_ROUTES,
+  ...PROBE_ROUTES,
+];

@@ -1,0 +1,34 @@
+import { totalmem } from 'node:os';
+import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { Worker } from 'node:worker_threads';
+import { PACKAGE_ROOT } from './package.js';
+
+/** Starts the compiled module at `path` in services/. A thread cannot run TypeScript, so it always comes from dist/. */
+export function startThread(path: string, workerData: unknown): Worker {
+  const resourceLimits = { maxOldGenerationSizeMb: Math.floor(machineMemory() / 2 ** 21) };
+  return new Worker(join(PACKAGE_ROOT, 'dist/services', path), { workerData, resourceLimits });
+}
+
+/** The bytes of memory of this machine, or of this container. */
+export function machineMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}
+
+const COLLECT_AFTER_BYTES = 2 ** 27;
+let droppedBytes = 0;
+let collectGarbage: (() => void) | undefined;
+
+/**
+ * Notes that this thread has let go of large arrays. An idle thread never collects its garbage, and shared buffers
+ * put no pressure on the collector, so without this their memory would stay taken.
+ */
+export function dropped(bytes: number): void {
+  droppedBytes += bytes;
+  if (droppedBytes < COLLECT_AFTER_BYTES) return;
+  droppedBytes = 0;
+  if (!collectGarbage) setFlagsFromString('--expose-gc');
+  collectGarbage ??= runInNewContext('gc') as () => void;
+  setTimeout(collectGarbage, 10).unref();
+}
