@@ -55,3 +55,5 @@ export async function startCluster(shared: Launch = {}, { disposable = true } = 
     },
   };
 }
+
+export type Cluster = Awaited<ReturnType<typeof startCluster>>;
