@@ -66,6 +66,7 @@ onEachKernelSet(() => {
       [{ m: 70, n: 200, k: 203 }],
       [{ m: 40, n: 110, k: 101, sparse: true }],
       [{ m: 6, n: 10000, k: 17, density: 0.05, sparse: true }],
+      [{ m: 5000, n: 7, k: 3, density: 0.3, sparse: true }],
     ];
 
     test('products', () =>

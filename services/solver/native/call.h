@@ -27,14 +27,16 @@ struct Dense {
   explicit operator bool() const { return values != nullptr; }
 };
 
+// Compressed sparse rows. A striped matrix is cut into stripes of columns, stored one after another, each with all
+// rows.
 template <class T>
 struct Sparse {
   const T* values = nullptr;
   const uint32_t* indptr = nullptr;
   const uint32_t* indices = nullptr;
-  Index rows = 0, cols = 0;
+  Index rows = 0, cols = 0, stripes = 1;
 
-  Index stored() const { return indptr[rows]; }
+  Index stored() const { return indptr[stripes * rows]; }
   explicit operator bool() const { return indptr != nullptr; }
 };
 
@@ -45,7 +47,7 @@ struct Argument {
   void* values = nullptr;
   uint32_t* indptr = nullptr;
   uint32_t* indices = nullptr;  // of a sparse matrix, or a bare Uint32Array of `cols` entries
-  Index rows = 0, cols = 0;
+  Index rows = 0, cols = 0, stripes = 1;
 };
 
 class Call {
@@ -73,8 +75,15 @@ class Call {
 
   template <class T>
   Sparse<T> sparse(size_t i, Index rows = kAny, Index cols = kAny) const {
+    const Sparse<T> X = striped<T>(i, rows, cols);
+    require(X.stripes == 1, "the matrix must not be striped");
+    return X;
+  }
+
+  template <class T>
+  Sparse<T> striped(size_t i, Index rows = kAny, Index cols = kAny) const {
     const Argument& a = matrix<T>(i, Argument::Kind::kSparse, rows, cols);
-    return {static_cast<const T*>(a.values), a.indptr, a.indices, a.rows, a.cols};
+    return {static_cast<const T*>(a.values), a.indptr, a.indices, a.rows, a.cols, a.stripes};
   }
 
  private:

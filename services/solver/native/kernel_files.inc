@@ -1,5 +1,6 @@
 // One line for each .cc file in kernels/.
 KERNEL_FILE(products)
+KERNEL_FILE(stripes)
 KERNEL_FILE(elementwise)
 KERNEL_FILE(row_updates)
 KERNEL_FILE(model_products)

@@ -57,10 +57,13 @@ Argument toMatrix(napi_env env, napi_value object) {
   check(napi_get_value_bool(env, property(env, object, "sparse"), &isSparse));
   matrix.kind = isSparse ? Argument::Kind::kSparse : Argument::Kind::kDense;
   if (isSparse) {
-    matrix.indptr = toIndices(env, property(env, object, "indptr"), matrix.rows + 1);
+    bool isStriped;
+    check(napi_has_named_property(env, object, "stripes", &isStriped));
+    if (isStriped) matrix.stripes = toNumber(env, property(env, object, "stripes"));
+    matrix.indptr = toIndices(env, property(env, object, "indptr"), matrix.stripes * matrix.rows + 1);
     matrix.indices = toIndices(env, property(env, object, "indices"), values.length);
   }
-  const Index stored = isSparse ? matrix.indptr[matrix.rows] : matrix.rows * matrix.cols;
+  const Index stored = isSparse ? matrix.indptr[matrix.stripes * matrix.rows] : matrix.rows * matrix.cols;
   require(values.length == stored, "the values do not fill the matrix");
   return matrix;
 }

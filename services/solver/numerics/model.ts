@@ -10,8 +10,9 @@ import {
 } from '../../core/data/matrix.js';
 import { callKernel } from '../native/addon.js';
 import { columnSums, combine, combineAtLeast, inner } from './elementwise.js';
-import { type Observed, orientedPattern } from './observed.js';
-import { gram, keptTranspose, multiply } from './products.js';
+import type { Observed } from './observed.js';
+import { gram, multiply } from './products.js';
+import { striped, stripedTranspose } from './stripes.js';
 
 /** The entrywise function max(y, floor)^exponent. */
 export interface Power {
@@ -35,21 +36,22 @@ export function modelProduct(
   into: Dense = zeros(W.rows, W.cols, precisionOf(W)),
 ): Dense {
   if (X && !X.sparse && flipped) callKernel('modelProductTransposed', F, W, X, exponent, floor, into);
-  else callKernel('modelProduct', W, F, X?.sparse && flipped ? keptTranspose(X) : X, exponent, floor, into);
+  else
+    callKernel('modelProduct', W, F, X?.sparse ? (flipped ? stripedTranspose : striped)(X) : X, exponent, floor, into);
   return into;
 }
 
 /** Y^exponent·F over the observed entries alone. It is one row for all if the exponent is 0 and nothing is missing. */
 export function observedModelProduct(data: Observed, W: Dense, F: Dense, power: Power): Dense {
   const { gaps } = data;
-  const over = (X: Matrix | null): Dense => modelProduct({ X, flipped: false }, W, F, power);
-  if (gaps?.lists === 'observed') return over(orientedPattern(data, gaps));
+  const over = (X: Matrix | null): Dense => modelProduct({ X, flipped: data.flipped }, W, F, power);
+  if (gaps?.lists === 'observed') return over(gaps.pattern);
   let all: Dense;
   if (power.exponent === 0) all = withPrecision(dense(1, F.cols, columnSums(F)), precisionOf(F));
   else all = power.exponent === 1 ? multiply(W, gram(F)) : over(null);
   if (!gaps) return all;
   if (all.rows < W.rows) all = multiply(dense(W.rows, 1, W.values.slice(0, W.rows).fill(1)), all);
-  const observed = combine(1, all, -1, over(orientedPattern(data, gaps)));
+  const observed = combine(1, all, -1, over(gaps.pattern));
   // Where nearly all of a sum is missing, the difference is rounding: keep it above that.
   const rounding = 8 * machineEpsilon(W);
   return combine(1, combineAtLeast(0, 1, observed, -rounding, all), rounding, all, observed);
@@ -71,7 +73,7 @@ export function divergence(data: Observed, W: Dense, F: Dense, { beta, floor }: 
   if (data.flipped) return divergence({ ...data, flipped: false }, F, W, { beta, floor });
   const { X, gaps } = data;
   const overStored = (A: Matrix, withData: boolean, withZeros: boolean): number =>
-    callKernel('sparseDivergence', W, F, A, beta, floor, withData, withZeros);
+    callKernel('sparseDivergence', W, F, striped(A as Sparse), beta, floor, withData, withZeros);
   if (gaps?.lists === 'observed') return overStored(X, true, true);
   const all = X.sparse
     ? overStored(X, true, false) + divergenceFromZero(W, F, { beta, floor })

@@ -11,7 +11,8 @@ import {
   toSparse,
 } from '../../core/data/matrix.js';
 import { sum } from './elementwise.js';
-import { keptTranspose, multiply, multiplyTransposed } from './products.js';
+import { multiply, multiplyTransposed } from './products.js';
+import { keptTranspose } from './stripes.js';
 
 /** Which entries count. The pattern holds ones, and lists whichever kind is rarer. */
 export interface Gaps {

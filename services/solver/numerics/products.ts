@@ -1,18 +1,18 @@
 /** Matrix products. The operands share one precision; `into` receives the result instead of a new matrix. */
-import { type Dense, type Matrix, precisionOf, type Sparse, zeros } from '../../core/data/matrix.js';
-import { transpose } from '../../core/data/rearrange.js';
+import { type Dense, type Matrix, precisionOf, zeros } from '../../core/data/matrix.js';
 import { callKernel } from '../native/addon.js';
+import { striped, stripedTranspose } from './stripes.js';
 
 /** X·F */
 export function multiply(X: Matrix, F: Dense, into: Dense = zeros(X.rows, F.cols, precisionOf(X))): Dense {
-  callKernel('multiply', X, F, into);
+  callKernel('multiply', X.sparse ? striped(X) : X, F, into);
   return into;
 }
 
 /** Xᵀ·F */
 export function multiplyTransposed(X: Matrix, F: Dense, into: Dense = zeros(X.cols, F.cols, precisionOf(X))): Dense {
-  if (X.sparse) return multiply(keptTranspose(X), F, into);
-  callKernel('multiplyTransposed', X, F, into);
+  if (X.sparse) callKernel('multiply', stripedTranspose(X), F, into);
+  else callKernel('multiplyTransposed', X, F, into);
   return into;
 }
 
@@ -32,11 +32,4 @@ export function transposed(A: Dense, into: Dense = zeros(A.cols, A.rows, precisi
   return into;
 }
 
-const transposes = new WeakMap<Sparse, Sparse>();
-
-/** Xᵀ, built once and kept as long as X lives. So change a sparse matrix by making a new one, never in place. */
-export function keptTranspose(X: Sparse): Sparse {
-  const kept = transposes.get(X) ?? transpose(X);
-  transposes.set(X, kept);
-  return kept;
-}
+export { keptTranspose } from './stripes.js';

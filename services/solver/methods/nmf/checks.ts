@@ -47,11 +47,11 @@ export function refuseZeros(zeros: number, loss: FitSettings['beta_loss']): void
   );
 }
 
-/** Bytes of the data as a fit holds it: as stored, in the run's precision, transposed if sparse, and with its gaps. */
+/** Bytes of the data as a fit holds it: as stored, in the run's precision, striped both ways if sparse, and with its gaps. */
 export function dataBytes({ X, mask }: DataSummary, missing: string, precision: Precision): number {
   const working = storedBytes(X, precision);
   const converted = X.precision === precision ? 0 : storedBytes(X, X.precision);
   const listed = X.missing + (mask?.nonZeros ?? 0) + (missing === 'unstored' ? X.stored : 0);
   const gaps = listed > 0 ? 2 * working + 48 * listed + (mask ? storedBytes(mask, mask.precision) : 0) : 0;
-  return working * (X.sparse ? 2 : 1) + converted + gaps;
+  return working * (X.sparse ? 3 : 1) + converted + gaps;
 }

@@ -70,34 +70,27 @@ inline void dotRows(const Dense<T>& F, const uint32_t* rows, Index count, const 
   }
 }
 
-// Cuts a sparse matrix into tasks of rows, and those into stripes of columns whose rows of the factor stay in L2.
+// Cuts a pass over a sparse matrix into tasks of rows. A task goes stripe by stripe, so that the rows of the factor
+// which a stripe picks stay in L2.
 template <class T>
 class Stripes {
  public:
   Stripes(const Sparse<T>& X, const Dense<T>& F) : X_(X) {
-    constexpr Index kStripeBytes = 560 << 10, kShortestRun = 48, kReuses = 24, kFewestTasks = 8;
-    const Index perRow = X.stored() / std::max<Index>(X.rows, 1);
-    const Index wanted = divideUp(F.rows * F.stride * sizeof(T), kStripeBytes);
-    const Index stripes = std::max<Index>(1, std::min(wanted, perRow / kShortestRun));
-    width_ = divideUp(X.cols, stripes);
+    constexpr Index kReuses = 48, kFewestTasks = 8;
+    const Index perRow = 1 + X.stored() / std::max<Index>(X.rows, 1);
     rowsPerTask = itemsPerTask(4 * (perRow + 4) * F.stride);
     // Each task loads every stripe of the factor anew, so it must use a loaded row many times.
-    if (stripes > 1) rowsPerTask = std::max(rowsPerTask, std::min(kReuses * X.cols / perRow, X.rows / kFewestTasks));
+    if (X.stripes > 1) rowsPerTask = std::max(rowsPerTask, std::min(kReuses * X.cols / perRow, X.rows / kFewestTasks));
   }
 
   // Calls `work(i, at, length)` on runs of the stored entries of the given rows.
   template <class Work>
   void forRuns(Index first, Index count, Work work) const {
-    const uint32_t* indptr = X_.indptr + first;
-    std::vector<uint32_t> next(indptr, indptr + count);
-    for (Index limit = width_; limit < X_.cols + width_; limit += width_) {
+    for (Index stripe = 0; stripe < X_.stripes; stripe++) {
       stopIfCancelled();
-      for (Index i = 0; i < count; i++) {
-        if (i + 2 < count && width_ < X_.cols)
-          prefetchRun(next[i + 2], (indptr[i + 3] - indptr[i + 2]) * width_ / X_.cols);
-        const Index at = next[i], end = limit >= X_.cols ? indptr[i + 1] : firstAtOrAbove(at, indptr[i + 1], limit);
-        if (end > at) work(first + i, at, end - at);
-        next[i] = end;
+      const uint32_t* indptr = X_.indptr + stripe * X_.rows;
+      for (Index i = first; i < first + count; i++) {
+        if (indptr[i + 1] > indptr[i]) work(i, indptr[i], indptr[i + 1] - indptr[i]);
       }
     }
   }
@@ -105,28 +98,7 @@ class Stripes {
   Index rowsPerTask;
 
  private:
-  Index firstAtOrAbove(Index at, Index end, uint32_t limit) const {
-    constexpr int kLeap = 16;
-    while (at + kLeap <= end && X_.indices[at + kLeap - 1] < limit) at += kLeap;
-    const Index rest = std::min<Index>(kLeap, end - at);
-    uint32_t below = 0;
-    if (rest < kLeap) {
-      for (Index l = 0; l < rest; l++) below += X_.indices[at + l] < limit;
-    } else {
-      for (int l = 0; l < kLeap; l++) below += X_.indices[at + l] < limit;
-    }
-    return at + below;
-  }
-
-  // The runs of a stripe lie apart in memory, which the processor does not foresee.
-  void prefetchRun(Index at, Index length) const {
-    length = std::min<Index>(length + 16, 256);
-    for (Index l = 0; l < length; l += 64 / sizeof(uint32_t)) __builtin_prefetch(X_.indices + at + l, 0, 2);
-    for (Index l = 0; l < length; l += 64 / sizeof(T)) __builtin_prefetch(X_.values + at + l, 0, 2);
-  }
-
   Sparse<T> X_;
-  Index width_;
 };
 
 }  // namespace KERNEL_SET

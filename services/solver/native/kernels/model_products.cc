@@ -85,7 +85,7 @@ double modelProduct(const Call& call) {
   const Dense<T> product = call.dense<T>(5, W.rows, W.cols);
   const Weighting<T> weigh{T(call.number(3)), T(call.number(4))};
   if (call.isSparse(2)) {
-    sparseModelProduct(call.sparse<T>(2, W.rows, F.rows), W, padded(F), weigh, product);
+    sparseModelProduct(call.striped<T>(2, W.rows, F.rows), W, padded(F), weigh, product);
     return 0;
   }
   const Dense<T> X = call.optionalDense<T>(2, W.rows, F.rows);
@@ -165,7 +165,7 @@ template <class T>
 double sparseDivergence(const Call& call) {
   const Dense<T> W = call.dense<T>(0);
   const Scratch<T> F = padded(call.dense<T>(1, Call::kAny, W.cols));
-  const Sparse<T> X = call.sparse<T>(2, W.rows, F.rows);
+  const Sparse<T> X = call.striped<T>(2, W.rows, F.rows);
   const Divergence<T> divergence{T(call.number(3)), T(call.number(4))};
   const bool withData = call.number(5), withZeros = call.number(6);
   const auto term = [=](Vec<T> x, Vec<T> y) {

@@ -57,7 +57,7 @@ template <class T>
 double multiply(const Call& call) {
   const Dense<T> F = call.dense<T>(1), product = call.dense<T>(2, Call::kAny, F.cols);
   if (call.isSparse(0)) {
-    const Sparse<T> X = call.sparse<T>(0, product.rows, F.rows);
+    const Sparse<T> X = call.striped<T>(0, product.rows, F.rows);
     if (!fillIfEmpty(F.rows, product)) multiplySparse(X, F, product);
     return 0;
   }
@@ -80,7 +80,7 @@ double multiplyTransposed(const Call& call) {
     multiplyByWide(transposed(X), F, product);
     return 0;
   }
-  const Index block = std::max<Index>(32, blockRows<T>(X.cols));
+  const Index block = blockRows<T>(X.cols);
   sumOverSlabs(X.rows, block, product, [&](Index first, Index count, const Dense<T>& share) {
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, wideSteps<T>(F.cols, block, X.cols));

@@ -67,7 +67,10 @@ inline void wideTile(Coefficients<T> A, const Dense<T>& B, const Dense<T>& C, Ou
     Vec<T> sums[kTileRows][V];
     UNROLL for (int r = 0; r < kTileRows; r++) {
       a[r] = A.values + (i + std::min<Index>(r, last)) * A.rowStep;
-      UNROLL for (int v = 0; v < V; v++) sums[r][v] = Vec<T>{};
+      UNROLL for (int v = 0; v < V; v++) {
+        sums[r][v] = Vec<T>{};
+        if (output == Output::kAdd) __builtin_prefetch(C.row(i + std::min<Index>(r, last)) + v * L, 1);
+      }
     }
     const T* b = B.values;
     for (Index s = 0, at = 0; s < inner; s++, at += A.innerStep, b += stride) {
