@@ -205,6 +205,6 @@ describe('other HDF5 files', () => {
     file.write(other.padStart(200, '/'), file.indexOf('x'.repeat(200)));
     const { code, message } = await refusal(file);
     expect(code).toBe('unreadable_file');
-    expect(message).not.toMatch(folder);
+    expect(message).toMatch(/in other files|nothing to read/);
   });
 });

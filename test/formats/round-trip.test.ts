@@ -61,8 +61,8 @@ const returnsWhole = (values, format, request = {}) =>
   );
 
 describe('an array comes back as it was written', () => {
-  test.each(['json'])('%s, with labels, precision and sparsity', (format) => returnsWhole(anyArrays, format));
-  test.each(['csv', 'tsv'])('%s, with labels', (format) => returnsWhole(matrices, format));
+  test.each(['json', 'npz'])('%s, with labels, precision and sparsity', (format) => returnsWhole(anyArrays, format));
+  test.each(['csv', 'tsv', 'parquet'])('%s, with labels', (format) => returnsWhole(matrices, format));
   test('mtx, dense or sparse', () => returnsWhole(fc.oneof(matrices, sparseMatrices).map(unlabelled), 'mtx'));
   test('npy', () =>
     returnsWhole(
@@ -87,8 +87,10 @@ const tables = length.chain((rows) => {
 });
 
 describe('other values come back as they were written', () => {
-  test.each(['json'])('a graph as %s', (format) => returnsWhole(graphs, format));
-  test.each(['json', 'csv', 'tsv'])('a table as %s', (format) => returnsWhole(tables, format, { kind: 'table' }));
+  test.each(['json', 'npz'])('a graph as %s', (format) => returnsWhole(graphs, format));
+  test.each(['json', 'csv', 'tsv', 'parquet'])('a table as %s', (format) =>
+    returnsWhole(tables, format, { kind: 'table' }),
+  );
 
   test('a collection of every kind as json', () =>
     returnsWhole(

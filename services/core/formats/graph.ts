@@ -3,7 +3,7 @@ import { fromTriplets } from '../data/rearrange.js';
 import type { Graph } from '../data/value.js';
 import { listSome, quote } from '../wording.js';
 import { findColumn } from './columns.js';
-import { warnOfDates } from './labels.js';
+import { warnOfDates, warnOfLookalikes } from './labels.js';
 import { checkLimit } from './limits.js';
 import type { Reading } from './reading.js';
 import { unreadable } from './refusals.js';
@@ -74,6 +74,7 @@ export class GraphBuilder {
     const directed = this.reading.decide('directed', () => false);
     const nodes = this.orderNodes([...this.positions.keys()]);
     warnOfDates(nodes, 'nodes', this.reading);
+    warnOfLookalikes(nodes, this.reading);
     return this.buildOn(nodes, directed);
   }
 

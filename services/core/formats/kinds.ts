@@ -13,12 +13,12 @@ import {
   type Value,
 } from '../data/value.js';
 import { listSome, quote } from '../wording.js';
-import { describeColumn, holdsIdentifiers, keptColumns } from './columns.js';
+import { arrangeColumns, describeColumn, holdsIdentifiers } from './columns.js';
 import { findEdgeColumns, GraphBuilder } from './graph.js';
 import { checkShape } from './limits.js';
 import type { DatasetKind, Reading } from './reading.js';
 import { ambiguous, unreadable } from './refusals.js';
-import { isMissing, parseNumber } from './text/cells.js';
+import { isMissing, isWord, parseNumber } from './text/cells.js';
 import { edgeTable } from './write/edges.js';
 
 /** A container stays a collection where a matrix is asked for: its `main` part stands for it. */
@@ -59,20 +59,14 @@ function notANumber({ columns }: Table, i: number, j: number, wayOut: string): E
 function matrixOfTable(table: Table, reading: Reading): LabelledArray {
   const { columns } = table;
   const names = columns.map(({ name }) => name);
-  const kept = keptColumns(names, names.length, reading);
-  const isText = (j: number): boolean => columns[j].values.every((cell) => typeof cell === 'string');
-  // The keys of a record have no fixed order, so its one text need not come first.
-  const texts = kept.filter(isText);
-  const candidate = texts.length === 1 ? texts[0] : kept[0];
-  const hasLabels = reading.decide('row_labels', () => {
-    if (kept.length < 2) return false;
-    const { name, values } = columns[candidate];
-    return (
-      holdsIdentifiers(name, values.map(String)) ||
-      (isText(candidate) && values.some((cell) => numberOf(cell) === undefined))
-    );
-  });
-  const numeric = kept.filter((j) => !hasLabels || j !== candidate);
+  const cellsOf = (j: number): string[] => columns[j].values.slice(0, 1000).map((cell) => String(cell ?? ''));
+  const holdsLabels = (j: number): boolean =>
+    holdsIdentifiers(names[j], cellsOf(j)) ||
+    (columns[j].values.every((cell) => typeof cell === 'string') && cellsOf(j).some(isWord));
+  const { labelColumn, numberColumns: numeric } = arrangeColumns(
+    { names, width: names.length, cellsOf, holdsLabels },
+    reading,
+  );
   const A = zeros(rowCount(table), numeric.length);
   for (const [k, j] of numeric.entries()) {
     for (const [i, cell] of columns[j].values.entries()) {
@@ -81,7 +75,7 @@ function matrixOfTable(table: Table, reading: Reading): LabelledArray {
       A.values[i * A.cols + k] = value;
     }
   }
-  const rowLabels = hasLabels ? columns[candidate].values.map((cell) => String(cell ?? '')) : null;
+  const rowLabels = labelColumn === undefined ? null : columns[labelColumn].values.map((cell) => String(cell ?? ''));
   return labelled(
     A,
     rowLabels,

@@ -42,6 +42,15 @@ export function warnOfDates(labels: readonly string[], what: string, reading: Re
   );
 }
 
+/** Names that differ only in case, accents' encoding or a final point were probably meant to be one. */
+export function warnOfLookalikes(nodes: readonly string[], reading: Reading): void {
+  const keys = nodes.map((node) => node.normalize('NFKC').toLowerCase().replace(/\.$/, ''));
+  const repeated = new Set(repeatedLabels(keys));
+  if (repeated.size === 0) return;
+  const alike = nodes.filter((_, k) => repeated.has(keys[k]));
+  reading.warn('similar_labels', `These names nearly match one another and were kept apart: ${listSome(alike, 6)}.`);
+}
+
 /** `array` with unique labels. `where` names it within a collection. */
 export function checkLabels(
   array: LabelledArray,

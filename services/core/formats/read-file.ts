@@ -40,6 +40,9 @@ const FOREIGN: [start: string, what: string, wayOut: string][] = [
   ['%PDF-', 'a PDF document', 'Upload the data as CSV or .xlsx'],
 ];
 
+/** More than a bracket, with which a header may begin too: `[Ca2+],[Na+]`. */
+const JSON_START = /^(\{\s*["}]|\[\s*([[\]{"]|(-?[\d.e+-]+|null|true|false|NaN|-?Infinity)\s*(,|\]\s*($|\[))))/i;
+
 export async function readFile(source: Source, reading: Reading, depth = 0): Promise<Value> {
   checkLimit(reading.limits, 'maxNesting', depth);
   if (source.size === 0) throw unreadable('The file is empty. Check that it was saved and sent completely.');
@@ -114,13 +117,7 @@ function textFormat(source: Source): NonNullable<ReadOptions['format']> {
   const start = source.read(0, 4096).toString().trimStart();
   if (/^%+matrixmarket/i.test(start)) return 'mtx';
   if (GCT_START.test(start)) return 'gct';
-  // A header may begin with a bracket too: "[Ca2+],a,b".
-  if (
-    /^(\[\s*)*(\{\s*["}]|\[\s*(["\]]|(-?[\d.e+-]+|null|true|false|NaN|-?Infinity)\s*(,|\]\s*([,\]]?\s*$|,?\s*[[\]]))))/i.test(
-      start,
-    )
-  )
-    return 'json';
+  if (JSON_START.test(start)) return 'json';
   if (/^[[{]/.test(start) && source.hasExtension('json', 'jsonl', 'ndjson')) return 'json';
   if (/^<(!doctype|html|\?xml)/i.test(start)) {
     throw unsupported(

@@ -15,9 +15,26 @@ import type { Row } from './rows.js';
 const NODE_HEADING =
   /^(node|vertex|gene|protein|id|user|name|symbol|interactor|item|tf|regulator|parent|child|in|out|v|x|y)[ _.-]?([12ab]|id)?$/i;
 
+const EDGE_DATA = /^\{(|'.*)\}$/;
+
 export function readGraph(grid: Grid): Graph | LabelledArray {
+  if (grid.sample.every(({ cells }) => EDGE_DATA.test(cells.slice(2).join(' ')))) return readNetworkX(grid);
   const layout = grid.reading.decide('graph_layout', () => (isAdjacency(grid) ? 'adjacency' : 'edges'));
   return layout === 'edges' ? readEdges(grid) : readMatrix(grid, detectMatrixLayout(grid));
+}
+
+/** NetworkX ends each line in a Python dictionary: `a b {'weight': 2}`. */
+function readNetworkX(grid: Grid): Graph {
+  const builder = new GraphBuilder(grid.reading);
+  for (const { line, cells } of grid.rows(false)) {
+    const data = cells.slice(2).join(' ');
+    const weight = parseNumber(/'weight': (?:np\.\w+\()?([^,)}]*)/.exec(data)?.[1] ?? '1', 'point');
+    if (!EDGE_DATA.test(data) || weight === undefined) {
+      throw unreadable(`Line ${line} must be like "a b {'weight': 2}"; found ${quote(cells.join(' '))}.`);
+    }
+    builder.addEdge(cells[0], cells[1], weight);
+  }
+  return builder.build();
 }
 
 function isAdjacency({ sample, width, source }: Grid): boolean {
@@ -27,14 +44,12 @@ function isAdjacency({ sample, width, source }: Grid): boolean {
   const isNumeric = first.cells.length === width && first.cells.every(isNumber);
   if (!isNumeric && width > 2 && body.length < width && body.every(({ cells }) => names.has(cells[0]))) return true;
   if (width > 3) return sample.length <= width + 1 && countLines(source) >= width - 1 && countLines(source) < 3 * width;
-  // Two or three edges make a square too, but hardly a symmetric one.
-  const isMirrored = ({ cells }: Row, i: number): boolean => cells.every((cell, j) => cell === sample[j].cells[i]);
-  return (
-    isNumeric &&
-    sample.length === width &&
-    sample.every(({ cells }) => cells.length === width) &&
-    sample.every(isMirrored)
-  );
+  if (!isNumeric || sample.length !== width || sample.some(({ cells }) => cells.length !== width)) return false;
+  // Two or three edges make a square too, but hardly a symmetric one with the same number all along its diagonal.
+  const A = sample.map(({ cells }) => cells.map(Number));
+  const isSymmetric = A.every((row, i) => row.every((value, j) => value === A[j][i]));
+  const hasDiagonal = (value: number): boolean => A.every((row, i) => row[i] === value);
+  return (hasDiagonal(0) && (width === 3 || isSymmetric)) || (width === 3 && isSymmetric && hasDiagonal(A[0][0]));
 }
 
 function readEdges(grid: Grid): Graph {

@@ -80,7 +80,11 @@ async function guessCodePage(source: Source, reading: Reading): Promise<string> 
   const words = foreignWords(source);
   const bytes = Buffer.from(words.join(' '), 'latin1');
   const valid = words.filter((word) => isUtf8(Buffer.from(word, 'latin1')));
-  if (valid.length > words.length / 2) throw notIn('UTF-8');
+  if (valid.length >= words.length / 2) {
+    const faulty = words.find((word) => !valid.includes(word));
+    const example = faulty ? `, as in ${quote(Buffer.from(faulty, 'latin1').toString())}` : '';
+    throw unreadable(`The file mixes UTF-8 with other bytes${example}. Save it in one encoding, or pass encoding.`);
+  }
   // Western text has an accent here and there; other scripts fill whole words, and only they give chardet enough.
   const isWestern = !words.some((word) => /[\x80-\xff]{3}/.test(word));
   const guesses = isWestern ? [] : analyse(bytes).map(({ name }) => name.toLowerCase());

@@ -6,7 +6,7 @@ import type { Source } from '../source.js';
 import { isNumber } from './cells.js';
 import { declaredDelimiter, detectDialect, linesFrom, sampleRows, skipComment, usualWidth } from './dialect.js';
 import type { Lines } from './lines.js';
-import { isComment, isLeadingComment, isTitle, namesInComment, withoutComments } from './preamble.js';
+import { isComment, isLeadingComment, isTitle, isUnitsRow, namesInComment, withoutComments } from './preamble.js';
 import { type Dialect, filledWidth, isEmptyRow, type Row, takeRow } from './rows.js';
 
 /** What the container of a table already says about it. */
@@ -26,6 +26,7 @@ export class Grid {
   readonly width: number;
   /** The user's comment mark; undefined leaves comments to detection. */
   readonly comment: string | undefined;
+  private readonly units: Row | undefined;
   private lastEmptyLine = -1;
 
   constructor(
@@ -46,6 +47,7 @@ export class Grid {
     const content = this.comment === undefined ? this.dropComments(trimmed, plain[0].line) : trimmed;
     if (content.length === 0) throw unreadable('The file holds only comments. Pass comment=none if they are data.');
     this.sample = skipRows === undefined ? this.dropTitles(content) : content;
+    this.units = isUnitsRow(this.sample[0], this.sample[1]) ? this.sample.splice(1, 1)[0] : undefined;
     const above = trimmed[trimmed.indexOf(this.sample[0]) - 1];
     this.commentNames = namesInComment(above, this.width);
     if (!place) reading.detected.skip_rows = skipRows ?? (this.commentNames ? above : this.sample[0]).line - 1;
@@ -78,7 +80,9 @@ export class Grid {
 
   /** A window at the first row of data. */
   open(hasHeader: boolean): Lines {
-    const lines = linesFrom(this.source, this.reading, this.sample[0].line);
+    const units = hasHeader ? this.units : undefined;
+    if (units) this.warnOfSkipped(units, 'a row of units');
+    const lines = linesFrom(this.source, this.reading, (units ?? this.sample[0]).line);
     if (hasHeader) takeRow(lines, this.dialect);
     return lines;
   }

@@ -1,18 +1,16 @@
 /** Whether the first row of a matrix is a header and its first column labels. */
 import { listSome, quote } from '../../wording.js';
-import { holdsIdentifiers, keptColumns, namesIdentifiers, patternOf } from '../columns.js';
+import { arrangeColumns, holdsIdentifiers, type MatrixColumns, namesIdentifiers, patternOf } from '../columns.js';
 import { ambiguous } from '../refusals.js';
 import { isNumber, isWord } from './cells.js';
 import type { Grid } from './grid.js';
 import type { Row } from './rows.js';
 
-export interface MatrixLayout {
+export interface MatrixLayout extends MatrixColumns {
   /** Whether the first row of the grid is no data. */
   hasHeader: boolean;
   /** One for each column of the grid, or none. */
   names: string[];
-  labelColumn: number | undefined;
-  numberColumns: number[];
 }
 
 export function detectMatrixLayout(grid: Grid): MatrixLayout {
@@ -26,19 +24,16 @@ export function detectMatrixLayout(grid: Grid): MatrixLayout {
     given === undefined ? isHeader(first, body, grid, isText) : given && !isNamedByComment(grid, isText);
   const names = hasHeader ? headerNames(grid, first) : given === false ? [] : (commentNames ?? []);
   reading.detected.header = names.length > 0;
-  const kept = keptColumns(names, width, reading);
   const rows = hasHeader ? body : [first, ...body];
-  const hasLabels = reading.decide(
-    'row_labels',
-    () => kept.length > 1 && holdsLabels(rows, kept, names[kept[0]], isText),
-  );
-  if (!hasLabels && reading.option('row_labels') === undefined) warnOfCounter(grid, rows, kept);
-  return {
-    hasHeader,
-    names,
-    labelColumn: hasLabels ? kept[0] : undefined,
-    numberColumns: kept.slice(Number(hasLabels)),
-  };
+  const cellsOf = (j: number): string[] =>
+    rows.map(({ cells }) => (spellings.includes(cells[j]) ? '' : (cells[j] ?? '')));
+  const holdsLabels = (j: number): boolean =>
+    (names.length > 0 && holdsIdentifiers(names[j], cellsOf(j))) || looksLikeLabels(rows, j, isText);
+  const columns = arrangeColumns({ names, width, cellsOf, holdsLabels }, reading);
+  if (columns.labelColumn === undefined && reading.option('row_labels') === undefined && width > 1) {
+    warnOfCounter(cellsOf(0), grid);
+  }
+  return { hasHeader, names, ...columns };
 }
 
 type TextTest = (cell: string) => boolean;
@@ -67,7 +62,7 @@ function isHeader(first: Row, body: Row[], grid: Grid, isText: TextTest): boolea
   if (grid.width === 1) return isText(corner);
 
   // A column of words, such as descriptions, says nothing about the first row.
-  const telling = rest.filter((_, k) => !isText(body[0].cells[k + 1]));
+  const telling = rest.filter((_, k) => !isText(body[0].cells[k + 1] ?? ''));
   const [words, numbers] = [telling.filter(isText), telling.filter(isNumber)];
   if (telling.length === 0 || words.length > numbers.length) return true;
   if (isNamedByComment(grid, isText)) return false;
@@ -126,23 +121,15 @@ function undecided({ line, cells }: Row, cause: string): Error {
   );
 }
 
-function holdsLabels(rows: Row[], kept: number[], name: string | undefined, isText: TextTest): boolean {
-  const [j, last] = [kept[0], kept[kept.length - 1]];
-  if (
-    name !== undefined &&
-    holdsIdentifiers(
-      name,
-      rows.map((row) => row.cells[j]),
-    )
-  )
-    return true;
-  if (rows.length > 0 && rows.every((row) => isQuotedNumber(row, j) && !row.quoted[last])) return true;
-  const texts = rows.filter(({ cells }) => isText(cells[j]) || /^0\d+$/.test(cells[j]));
-  return texts.length > 0 && texts.length >= rows.length / 2;
+function looksLikeLabels(rows: Row[], j: number, isText: TextTest): boolean {
+  if (rows.length > 0 && rows.every((row) => isQuotedNumber(row, j) && !row.quoted.at(-1))) return true;
+  const texts = rows.filter(({ cells }) => isText(cells[j] ?? '') || /^0\d+$/.test(cells[j]));
+  // One word among numbers is a slip of the hand, and is reported as such.
+  return texts.length > rows.length / 2 || (texts.length > 1 && texts.length === rows.length / 2);
 }
 
-function warnOfCounter({ reading }: Grid, rows: Row[], kept: number[]): void {
-  if (rows.length < 5 || kept.length < 2 || !countsUp(rows.map(({ cells }) => cells[kept[0]]))) return;
+function warnOfCounter(cells: string[], { reading }: Grid): void {
+  if (cells.length < 5 || !countsUp(cells) || reading.option('drop_columns')) return;
   reading.warn(
     'counting_column',
     'The first column counts the rows and was read as data. Pass row_labels=true if it is not.',

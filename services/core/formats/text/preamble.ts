@@ -48,7 +48,13 @@ export function isTitle(row: Row, next: Row | undefined, afterNext: Row | undefi
   if (row.cells.length < width - 1 || (first !== '' && filledWidth(row) <= width / 2)) return true;
   // A row as wide as a header gives way only to one that stands out from the numbers below it.
   const standsOut = isHeaderNext && next.cells.slice(1).every(isWord) && !!afterNext?.cells.some(isNumber);
-  return standsOut && (isSetApart || filledWidth(row) < width);
+  return standsOut && (isSetApart || row.cells.length < width || row.cells.slice(1).includes(''));
+}
+
+/** A row of dashes or bracketed units just below the header. */
+export function isUnitsRow(header: Row, row: Row | undefined): boolean {
+  if (!row || row.cells.length < 2 || header.cells.some(isNumber)) return false;
+  return row.cells.every((cell) => /^(|[-–—=]+|\(\D[^()]*\)|\[\D[^[\]]*\])$/.test(cell));
 }
 
 /** Above two columns, a lone cell may also be R's header for labels and one column of numbers. */

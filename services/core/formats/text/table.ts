@@ -1,8 +1,9 @@
 /** A text table as columns of numbers, truth values or text. */
 import type { Cell, Table } from '../../data/value.js';
 import { listSome } from '../../wording.js';
-import { namesIdentifiers, patternOf } from '../columns.js';
+import { describeColumn, namesIdentifiers, patternOf } from '../columns.js';
 import { checkShape } from '../limits.js';
+import type { Reading } from '../reading.js';
 import { type DecimalMark, isMissing, isNumber, isWord, missingSpellings, parseBoolean, parseNumber } from './cells.js';
 import { findDecimalMark } from './decimal-mark.js';
 import type { Grid } from './grid.js';
@@ -35,10 +36,18 @@ export function readTable(grid: Grid, wanted = Array.from({ length: grid.width }
     ) ?? 'point';
   const columns = texts.map((column, j) => {
     const parse = parserFor(present[j], numeric.includes(j), mark);
+    if (!parse) warnOfStrayText(present[j], describeColumn(wanted[j], names[wanted[j]]), reading);
     const values = parse ? column.map((text) => (text === null || isAbsent(text.trim()) ? null : parse(text))) : column;
     return { name: names[wanted[j]] || (hasHeader && j === 0 ? 'label' : `column_${wanted[j] + 1}`), values };
   });
   return { kind: 'table', columns };
+}
+
+function warnOfStrayText(texts: string[], column: string, reading: Reading): void {
+  const strays = texts.filter((text) => !isNumber(text.trim()));
+  if (strays.length === 0 || strays.length > texts.length / 3) return;
+  const examples = listSome([...new Set(strays)], 3);
+  reading.warn('mixed_column', `Most of ${column} is numbers, but ${examples} is not, so all of it was read as text.`);
 }
 
 /** As numbers, `007` and long identifiers would lose digits. */
