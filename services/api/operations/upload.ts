@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rm, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import Type, { type Static } from 'typebox';
 import { readLimits } from '../../core/config.js';
@@ -94,7 +94,8 @@ async function ingest(call: Call, file: Received, request: Static<typeof UPLOAD>
   const { filename, ...readOptions } = request;
   const { kind, ...options } = readOptions;
   const id = newId('ds');
-  const reading = { filename: filename ?? '', kind, options, limits: readLimits(call.store.config) };
+  const limits = readLimits(call.store.config);
+  const reading = { filename: filename ?? '', kind, options, limits, scratchFolder: dirname(file.path) };
   const job = call.files.run('ingest', { id, path: file.path, request: reading });
   const ingested = (await job.next()).value as Ingested;
   await job.return();

@@ -6,7 +6,7 @@ import { decompress, untar, unzip } from './archive/unpack.js';
 import { isMat5, readMat5 } from './binary/mat5.js';
 import { NPY_MAGIC, readNpy, valueOfNpy } from './binary/npy.js';
 import { readParquet } from './binary/parquet.js';
-import { isHdf5 } from './hdf5/file.js';
+import { isHdf5 } from './hdf5/library.js';
 import { readHdf5 } from './hdf5/index.js';
 import { valueOfJson } from './json/forms.js';
 import { fieldOf, isFields } from './json/nodes.js';

@@ -7,7 +7,7 @@ import type { Reading } from '../reading.js';
 import { damaged } from '../refusals.js';
 import { isArray, readArray } from './arrays.js';
 import { type DataFrame, isDataFrame, readDataFrame, tableOfFrame } from './data-frame.js';
-import { attribute, type Group, isDataset, type Member, memberOf, membersOf, readIndices } from './file.js';
+import { attribute, type Group, isDataset, type Member, memberOf, membersOf, readIndices } from './members.js';
 
 /** The positions of a modality's cells in the order that they are wanted in; undefined keeps theirs. */
 type CellOrder = ArrayLike<number> | undefined;

@@ -11,7 +11,7 @@ import {
   readIndices,
   readNumbers,
   shapeOf,
-} from './file.js';
+} from './members.js';
 
 /** `names` are those of the datasets with the pointers, the indices and the values. */
 export function readCompressed(

@@ -19,7 +19,7 @@ import {
   readElements,
   readNumbers,
   shapeOf,
-} from './file.js';
+} from './members.js';
 
 export interface DataFrame {
   index: string[];

@@ -18,8 +18,8 @@ import {
   readNumbers,
   readTexts,
   shapeOf,
-  withHdf5,
-} from './file.js';
+} from './members.js';
+import { withHdf5 } from './library.js';
 import { readMat73 } from './mat73.js';
 
 export function readHdf5(source: Source, reading: Reading): Promise<Value> {

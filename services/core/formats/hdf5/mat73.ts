@@ -18,7 +18,7 @@ import {
   membersOf,
   readNumbers,
   shapeOf,
-} from './file.js';
+} from './members.js';
 
 const NUMERIC_CLASS = /^(double|single|logical|u?int\d+)$/;
 const OTHER_CLASSES: Record<string, string> = { cell: 'a cell array', struct: 'a struct', char: 'text' };

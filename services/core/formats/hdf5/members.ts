@@ -1,11 +1,9 @@
-/** HDF5 through h5wasm, reduced to what the readers need and kept from reaching any other file. */
-import { realpathSync } from 'node:fs';
+/** The groups, datasets and attributes of an open HDF5 file. */
 import type { Dataset, Entity, Group } from 'h5wasm/node';
 import { type Floats, floats, type Precision } from '../../data/matrix.js';
 import { quote } from '../../wording.js';
 import { checkLimit, type ReadLimits, sizeOf } from '../limits.js';
-import { blamingFile, damaged, unreadable, unsupported } from '../refusals.js';
-import type { Source } from '../source.js';
+import { damaged, unreadable, unsupported } from '../refusals.js';
 
 export type { Dataset, Group };
 export type Member = Dataset | Group;
@@ -14,66 +12,6 @@ const TYPE_CLASS = { integer: 0, float: 1, string: 3, compound: 6, enumeration: 
 /** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset. Higher numbers are plug-ins. */
 const LAST_BUILT_IN_FILTER = 6;
 const SLAB_VALUES = 2 ** 22;
-
-const openPaths = new Set<string>();
-let library: Promise<typeof import('h5wasm/node')> | undefined;
-
-async function loadLibrary(): Promise<typeof import('h5wasm/node')> {
-  const h5 = await import('h5wasm/node');
-  const module = await h5.ready;
-  // Without this, a failed read returns whatever was in memory.
-  module.activate_throwing_error_handler();
-  // A dataset may keep its bytes in any file that it names. Those would be the server's files.
-  const system = module.FS as unknown as {
-    open(path: string, ...rest: unknown[]): unknown;
-    ErrnoError: new (code: number) => Error;
-  };
-  const open = system.open.bind(system);
-  const ACCESS_DENIED = 2;
-  system.open = (path, ...rest) => {
-    if (!openPaths.has(path)) throw new system.ErrnoError(ACCESS_DENIED);
-    return open(path, ...rest);
-  };
-  return h5;
-}
-
-/** The signature follows a user block of 0, 512, 1024, … bytes. */
-export function isHdf5(source: Source): boolean {
-  for (let at = 0; at < source.size; at = Math.max(512, 2 * at)) {
-    if (source.read(at, 8).toString('latin1') === '\x89HDF\r\n\x1a\n') return true;
-  }
-  return false;
-}
-
-export async function withHdf5<T>(source: Source, work: (root: Group) => Promise<T>): Promise<T> {
-  library ??= loadLibrary();
-  const { File } = await library;
-  const path = realpathSync(source.path);
-  openPaths.add(path);
-  try {
-    return await blamingFile('HDF5', async () => {
-      let file: InstanceType<typeof File> | undefined;
-      try {
-        file = new File(path, 'r');
-        return await work(file);
-      } catch (error) {
-        throw innermostCause(error);
-      } finally {
-        file?.close();
-      }
-    });
-  } finally {
-    openPaths.delete(path);
-  }
-}
-
-/** The library's message is its whole call stack, with the server's paths in it. */
-function innermostCause(error: unknown): unknown {
-  const cause = [...String(error).matchAll(/minor: (.*)/g)].at(-1)?.[1];
-  if (cause === undefined) return error;
-  if (!String(error).includes('external')) return new Error(cause.toLowerCase());
-  return unreadable('The HDF5 file keeps some of its data in other files. Save all of it in this one.');
-}
 
 export const isGroup = (entity: Entity | null | undefined): entity is Group => hasType(entity, 'Group');
 export const isDataset = (entity: Entity | null | undefined): entity is Dataset => hasType(entity, 'Dataset');
