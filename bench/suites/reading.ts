@@ -76,10 +76,18 @@ function* readAlone(name: string, small: string, large: string): Generator<Measu
   if (String(ours.shape) !== String(pandas.shape) || Math.abs(ours.total / pandas.total - 1) > 1e-9) {
     throw new Error(`The two readers disagree: ${JSON.stringify({ ours, pandas })}`);
   }
-  const [tenth, whole, peer] = (['tenth', 'ours', 'pandas'] as const).map((who) => median(rounds.map((each) => each[who].seconds)));
+  const [tenth, whole, peer] = (['tenth', 'ours', 'pandas'] as const).map((who) =>
+    median(rounds.map((each) => each[who].seconds)),
+  );
   const detail = `${ours.shape.join(' x ')}: ${round(whole)} s; ${pandas.version} ${round(peer)} s`;
   yield { what: `${name}: speed against pandas`, value: peer / whole, unit: 'x', atLeast: 1, detail };
-  yield { what: `${name}: time for ten times the size`, value: whole / tenth, unit: 'x', atMost: 12, detail: `20 MB: ${round(tenth)} s` };
+  yield {
+    what: `${name}: time for ten times the size`,
+    value: whole / tenth,
+    unit: 'x',
+    atMost: 12,
+    detail: `20 MB: ${round(tenth)} s`,
+  };
   return ours.shape;
 }
 
@@ -94,12 +102,24 @@ async function* uploadToService(name: string, path: string, [rows, cols]: number
     const waits: number[] = [];
     for (; isUploading; await sleep(20)) waits.push(1000 * (await timed(() => service.text('/healthz'))).seconds);
     const detail = `${waits.length} probes, median ${round(median(waits))} ms; the upload took ${round((await upload).seconds)} s`;
-    yield { what: `${name}: slowest /healthz during the upload`, value: Math.max(...waits), unit: 'ms', atMost: 100, detail };
+    yield {
+      what: `${name}: slowest /healthz during the upload`,
+      value: Math.max(...waits),
+      unit: 'ms',
+      atMost: 100,
+      detail,
+    };
     if (process.platform !== 'linux') return;
     const status = readFileSync(`/proc/${service.server.child.pid}/status`, 'utf8');
     const [peak, parsed] = [(Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) * 1024) / MB, (8 * rows * cols) / MB];
     const atMost = Math.floor(2 * parsed + 200);
-    yield { what: `${name}: peak memory of the service`, value: peak, unit: 'MB', atMost, detail: `the matrix is ${round(parsed)} MB` };
+    yield {
+      what: `${name}: peak memory of the service`,
+      value: peak,
+      unit: 'MB',
+      atMost,
+      detail: `the matrix is ${round(parsed)} MB`,
+    };
   } finally {
     await service.stop();
   }

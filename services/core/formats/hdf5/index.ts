@@ -8,6 +8,8 @@ import { tenXCollection } from '../ten-x.js';
 import { readAnnData, readMuData } from './anndata.js';
 import { isArray, readArray, readCompressed } from './arrays.js';
 import { isDataFrame } from './data-frame.js';
+import { withHdf5 } from './library.js';
+import { readMat73 } from './mat73.js';
 import {
   datasetIn,
   holdsTexts,
@@ -19,8 +21,6 @@ import {
   readTexts,
   shapeOf,
 } from './members.js';
-import { withHdf5 } from './library.js';
-import { readMat73 } from './mat73.js';
 
 export function readHdf5(source: Source, reading: Reading): Promise<Value> {
   return withHdf5(source, (root) => {
