@@ -46,3 +46,9 @@ test('nearly dependent columns become orthonormal', () => {
   const A = withSpectrum(100, 6, [1, 1e-3, 1e-6, 1e-9, 1e-11, 1e-12], randomStream(1));
   expectClose(gram(orthonormalize(A)), identity(6), { atol: 1e-10 });
 });
+
+test('columns of zeros may leave fewer directions than the sketch is wide', () => {
+  const random = randomStream(1, 'narrow');
+  const X = tabulate(30, 16, (_, j) => (j % 3 === 1 ? 0 : random.normal() / (1 + j)));
+  expectClose(truncatedSvd(X, 3, { random }).S, smallSvd(X).S.subarray(0, 3), { rtol: 1e-9 });
+});

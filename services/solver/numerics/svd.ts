@@ -95,7 +95,7 @@ function leading({ U, S, V }: Svd, rank: number): Svd {
 
 /**
  * An orthonormal basis of the columns of tall A, by shifted Cholesky QR (Fukaya and others 2020), in which all work on
- * the long side is a matrix product. Columns of zeros stay zero.
+ * the long side is a matrix product. Columns beyond the rank of A may be zero.
  */
 export function orthonormalize(A: Dense): Dense {
   let Q = unitColumns(copy(withPrecision(A, 'float64')));
@@ -106,7 +106,17 @@ export function orthonormalize(A: Dense): Dense {
     const isWellConditioned = G.values.every(
       (_, at) => at % (G.rows + 1) > 0 || G.values[at] === 0 || L.values[at] > 0.3,
     );
-    if (isWellConditioned) break;
+    if (isWellConditioned) return withPrecision(Q, precisionOf(A));
   }
-  return withPrecision(Q, precisionOf(A));
+  // Rounding usually supplies the missing directions, but none where rows of zeros leave no room for them.
+  return withPrecision(multiply(Q, whitening(gram(Q))), precisionOf(A));
+}
+
+/** Given G = AᵀA for unit columns, the M that makes the columns of A·M orthonormal, or zero beyond the rank of A. */
+export function whitening(G: Dense): Dense {
+  const { values, vectors } = symmetricEigen(G);
+  return scaleColumns(
+    vectors,
+    values.map((value) => (value > 1e-12 * values[0] ? value ** -0.5 : 0)),
+  );
 }
