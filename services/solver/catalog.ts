@@ -2,11 +2,14 @@
 import { FactordError } from '../core/errors.js';
 import { quote, suggest } from '../core/wording.js';
 import { type Method, method } from './contract/spec.js';
+import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
+import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
 import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
+import { uoiNmfSpec } from './methods/uoi-nmf/spec.js';
 import { vectorizeSpec } from './methods/vectorize/spec.js';
 
 export { checkInputNames } from './contract/bind.js';
@@ -23,6 +26,13 @@ export const CATALOG: readonly Method[] = [
   method(vectorizeSpec, () => import('./methods/vectorize/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
+  method(nmfSpec, () => import('./methods/nmf/run.js')),
+  method(transformSpec, () => import('./methods/transform/run.js')),
+  method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
+  method(hiernmf2Spec, () => import('./methods/hiernmf2/run.js')),
+  method(uoiNmfSpec, () => import('./methods/uoi-nmf/run.js')),
+  method(curSpec, () => import('./methods/cur/run.js')),
+  method(uoiCurSpec, () => import('./methods/cur/uoi.js')),
 ];
 
 export function findMethod(name: string): Method {

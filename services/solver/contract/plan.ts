@@ -37,7 +37,7 @@ export function planRun(spec: MethodSpec, given: Given<Summary>, givenParams: un
 }
 
 function checkNumbers(field: string, declared: InputSpec, summary: NumbersSummary): void {
-  const { shape, firstInfinite, firstMissing, firstNegative } = summary;
+  const { shape, firstInfinite, firstMissing } = summary;
   const { axes = declared.kind === 'any' ? [shape.length] : [2] } = declared;
   if (!axes.includes(shape.length)) {
     throw invalidInput(`${field} must have ${axes.join(' or ')} axes; found the shape ${shape.join(' x ')}.`);
@@ -54,7 +54,11 @@ function checkNumbers(field: string, declared: InputSpec, summary: NumbersSummar
         'which this input does not accept. Fill them in, or drop those rows or columns.',
     );
   }
-  if (firstNegative && declared.nonNegative) {
+  if (declared.nonNegative) refuseNegative(field, summary);
+}
+
+export function refuseNegative(field: string, { firstNegative }: NumbersSummary): void {
+  if (firstNegative) {
     throw invalidInput(
       `${field} must be non-negative; found ${firstNegative.value} at ${firstNegative.where}. ` +
         'Clip or shift negative values first, as the method "prepare" does.',

@@ -16,6 +16,15 @@ export function checkShape(name: string, found: readonly number[], wanted: reado
   throw invalidInput(`inputs.${name} must be ${wanted.join(' x ')} (${why}); found ${found.join(' x ')}.${hint}`);
 }
 
+export function checkImageShape(shape: readonly number[] | null, cols: number): void {
+  const pixels = shape?.reduce((height, width) => height * width);
+  if (pixels && pixels !== cols) {
+    throw invalidParameter(
+      `params.image_shape holds ${pixels} pixels, but X has ${cols} columns. A row of X is one picture.`,
+    );
+  }
+}
+
 export function checkData(
   { X, mask }: DataSummary,
   missing: string,

@@ -2,7 +2,7 @@ import { bytesPerNumber } from '../../../core/data/matrix.js';
 import { invalidInput, invalidParameter } from '../../../core/errors.js';
 import { param } from '../../contract/params.js';
 import { defineSpec } from '../../contract/spec.js';
-import { checkData, checkShape, dataBytes } from './checks.js';
+import { checkData, checkImageShape, checkShape, dataBytes } from './checks.js';
 import { exampleCounts } from './example.js';
 import { FIT_PARAMS, missingEntries, resolveFit } from './settings.js';
 
@@ -84,12 +84,7 @@ export const nmfSpec = defineSpec({
     if (W0?.nonZeros === 0 || H0?.nonZeros === 0) {
       throw invalidInput(`inputs.${W0?.nonZeros === 0 ? 'W0' : 'H0'} is all zero. Give a start with positive entries.`);
     }
-    const pixels = params.image_shape?.reduce((height, width) => height * width);
-    if (pixels && pixels !== cols) {
-      throw invalidParameter(
-        `params.image_shape holds ${pixels} pixels, but X has ${cols} columns. A row of X is one picture.`,
-      );
-    }
+    checkImageShape(params.image_shape, cols);
     return settings;
   },
 

@@ -30,7 +30,7 @@ export interface FeatureMatch {
   unmatched: Table | null;
 }
 
-export function matchFeatures(X: LabelledArray, features: Labels, context: Context): FeatureMatch {
+export function matchFeatures(X: LabelledArray, features: Labels, context: Pick<Context, 'warn'>): FeatureMatch {
   const [samples, own] = X.labels;
   if (!own || !features || (own.length === features.length && own.every((label, j) => label === features[j]))) {
     if (features && !own && sharedCount(samples, features) > features.length / 2) {
@@ -61,7 +61,7 @@ function sharedCount(labels: Labels, features: readonly string[]): number {
   return labels?.filter((label) => known.has(label)).length ?? 0;
 }
 
-function reportUnmatched(absent: string[], extra: string[], context: Context): Table | null {
+function reportUnmatched(absent: string[], extra: string[], context: Pick<Context, 'warn'>): Table | null {
   if (absent.length > 0) {
     context.warn(
       'missing_features',

@@ -11,6 +11,7 @@ import { descendToW, multiplyToW, solveForW, type Weights } from '../nmf/fixed-c
 import { lossOf, misfit, type Problem, poseProblem } from '../nmf/problem.js';
 import { keepColumns, matchFeatures } from './features.js';
 import { componentsOf, inheritSettings, type TransformSettings } from './models.js';
+import { applySelection, isSelection } from './selection.js';
 import type { transformSpec } from './spec.js';
 
 export function run(
@@ -19,6 +20,7 @@ export function run(
   context: Context,
 ): Result {
   const { X, mask, model } = inputs;
+  if (model && isSelection(model)) return applySelection(X, model);
   const H = componentsOf<LabelledArray>(inputs);
   const k = H.shape[0];
   const settings = inheritSettings(params, model);
@@ -42,7 +44,8 @@ export function run(
   return {
     artifacts: { W, ...(unmatched && { unmatched_features: unmatched }) },
     metrics: {
-      reconstruction_err: lossOf(problem, misfit(problem, { W: weights.W, F })),
+      reconstruction_err:
+        model?.params.reconstruction_err === false ? null : lossOf(problem, misfit(problem, { W: weights.W, F })),
       n_iter: weights.iterations,
       converged: weights.converged,
       matched_features: inData.length,

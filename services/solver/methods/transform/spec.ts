@@ -2,12 +2,14 @@ import { bytesPerNumber, tabulate } from '../../../core/data/matrix.js';
 import { labelled } from '../../../core/data/value.js';
 import { invalidInput } from '../../../core/errors.js';
 import { param } from '../../contract/params.js';
+import { refuseNegative } from '../../contract/plan.js';
 import { defineSpec, storedBytes } from '../../contract/spec.js';
 import { checkData, checkShape, dataBytes } from '../nmf/checks.js';
 import { exampleCounts } from '../nmf/example.js';
 import { betaLoss, checkSolver, missingEntries, SOLVERS } from '../nmf/settings.js';
 import { checkFeatureCount } from './features.js';
 import { COMPONENTS_OF, componentsOf, inheritSettings } from './models.js';
+import { checkSelection, isSelection, SELECTION_MODELS } from './selection.js';
 
 const models = Object.fromEntries(Object.entries(COMPONENTS_OF).map(([method, artifact]) => [method, [artifact]]));
 
@@ -21,10 +23,15 @@ export const transformSpec = defineSpec({
   summary: 'Express new samples in the components of a fitted model',
   description:
     "Finds W for new samples with H fixed: a finished run's, or uploaded ones such as known signatures. " +
-    'Features are matched by label where both sides have labels, else by position.',
+    'Features are matched by label where both sides have labels, else by position. A run of cur or uoi-cur gives its chosen columns of X as W.',
   inputs: {
-    X: { kind: 'matrix', description: 'Samples by features. NaN cells are missing.', nonNegative: true, missing: true },
+    X: {
+      kind: 'matrix',
+      description: 'Samples by features, non-negative unless the model selects columns. NaN cells are missing.',
+      missing: true,
+    },
     ...modelInputs,
+    model: { ...modelInputs.model, models: { ...models, ...SELECTION_MODELS } },
     mask: { kind: 'matrix', description: 'The shape of X; not zero where an entry is missing.', optional: true },
   },
   params: {
@@ -52,7 +59,7 @@ export const transformSpec = defineSpec({
     }),
   },
   artifacts: {
-    W: 'Samples by components.',
+    W: 'Samples by components, or by the columns that the model chose.',
     unmatched_features: 'If there are any: the features that only one side has.',
   },
   metrics: {
@@ -65,6 +72,12 @@ export const transformSpec = defineSpec({
   quick: true,
 
   resolve({ inputs, params }) {
+    const { X, model, ...others } = inputs;
+    if (model && isSelection(model)) {
+      checkSelection(X, model, others, params);
+      return undefined;
+    }
+    refuseNegative('inputs.X', X);
     const H = componentsOf(inputs);
     if (H.nonZeros === 0) throw invalidInput('The components are all zero, so nothing can be expressed in them.');
     checkFeatureCount(inputs.X, H);
@@ -76,6 +89,7 @@ export const transformSpec = defineSpec({
   },
 
   memory({ inputs, params, precision }) {
+    if (isSelection(inputs.model)) return 3 * storedBytes(inputs.X, inputs.X.precision);
     const [k, features] = componentsOf(inputs).shape;
     const factors = 8 * k * (6 * (inputs.X.shape[0] + features) + 8 * k);
     return dataBytes(inputs, params.missing ?? 'nan', precision) + storedBytes(inputs.X, precision) + factors;

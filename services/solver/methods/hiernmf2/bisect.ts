@@ -1,0 +1,147 @@
+/** Divides documents in two by NMF at rank 2. */
+import {
+  column,
+  copy,
+  type Dense,
+  precisionOf,
+  type Sparse,
+  toDense,
+  withPrecision,
+  zeros,
+} from '../../../core/data/matrix.js';
+import { selectRows, transpose } from '../../../core/data/rearrange.js';
+import { scaleColumns, sumOfSquares } from '../../numerics/elementwise.js';
+import { machineEpsilon } from '../../numerics/model.js';
+import { gram, multiply, transposed } from '../../numerics/products.js';
+import type { Random } from '../../numerics/random.js';
+import { isSingular, type PairFactor, rankTwoStep } from '../../numerics/rank-two.js';
+import { lineLengths } from '../../numerics/statistics/lines.js';
+import { argmax, argmin, positions } from '../../numerics/statistics/order.js';
+import type { Hiernmf2Params } from './spec.js';
+import { type Topic, topicOf } from './topic.js';
+
+export interface Corpus extends Pick<Hiernmf2Params, 'tol' | 'min_iter' | 'max_iter'> {
+  /** Xᵀ */
+  byDocument: Sparse;
+  W0?: Dense;
+}
+
+export interface Bisection {
+  topics: Topic[];
+  /** The documents of each topic, ascending. */
+  sides: Uint32Array[];
+  /** Hᵀ: documents by topics. */
+  F: Dense;
+  converged: boolean;
+}
+
+export interface BisectOptions {
+  random: Random;
+  /** Hears the error after each iteration. */
+  watch(iteration: number, error: number): void;
+  /** The root keeps the terms that it does not use, and tries another start if one side stays empty. */
+  isRoot?: boolean;
+}
+
+/** Some columns of X in both orientations, with the rows `terms`. */
+interface Part {
+  terms: Uint32Array;
+  byTerm: Sparse;
+  byDocument: Sparse;
+}
+
+const ATTEMPTS = 3;
+
+/** Null if no start finds two topics. */
+export function bisect(corpus: Corpus, documents: Uint32Array, options: BisectOptions): Bisection | null {
+  const part = options.isRoot ? whole(corpus) : cut(corpus, documents);
+  if (part.terms.length < 2) return null;
+  for (const W of starts(part, corpus.W0, options.random)) {
+    const fit = fitRankTwo(part, W, corpus, options.watch);
+    if (!fit) continue;
+    const isLeft = (at: number): boolean => fit.F.values[2 * at] > fit.F.values[2 * at + 1];
+    const sides = [documents.filter((_, at) => isLeft(at)), documents.filter((_, at) => !isLeft(at))];
+    if (options.isRoot && sides.some((side) => side.length === 0)) continue;
+    return { ...fit, sides, topics: [0, 1].map((t) => topicOf(part.terms, column(W, t))) };
+  }
+  return null;
+}
+
+function whole({ byDocument }: Corpus): Part {
+  return { terms: positions(byDocument.cols), byTerm: transpose(byDocument), byDocument };
+}
+
+/** The documents, without the terms that none of them holds. */
+function cut(corpus: Corpus, documents: Uint32Array): Part {
+  const rows = selectRows(corpus.byDocument, documents);
+  const { indices } = rows;
+  const renumbered = new Uint32Array(rows.cols);
+  for (let at = 0; at < indices.length; at++) renumbered[indices[at]] = 1;
+  const terms: number[] = [];
+  for (let term = 0; term < rows.cols; term++) if (renumbered[term]) renumbered[term] = terms.push(term) - 1;
+  for (let at = 0; at < indices.length; at++) indices[at] = renumbered[indices[at]];
+  const byDocument = { ...rows, cols: terms.length };
+  return { terms: new Uint32Array(terms), byTerm: transpose(byDocument), byDocument };
+}
+
+function* starts({ terms, byDocument }: Part, W0: Dense | undefined, random: Random): Generator<Dense> {
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    yield W0 && attempt === 0 ? selectRows(W0, terms) : random.uniformMatrix(terms.length, 2, precisionOf(byDocument));
+  }
+  yield unlikeDocuments(byDocument);
+}
+
+/** The longest document and the one least like it. With few terms, random starts often miss all documents on one side. */
+function unlikeDocuments(byDocument: Sparse): Dense {
+  const lengths = lineLengths(byDocument, 'rows');
+  const asColumns = (documents: number[]): Dense =>
+    scaleColumns(
+      transposed(toDense(selectRows(byDocument, documents))),
+      documents.map((j) => 1 / lengths[j]),
+    );
+  const longest = argmax(lengths);
+  const overlaps = multiply(byDocument, asColumns([longest])).values;
+  return asColumns([longest, argmin(lengths.map((length, j) => (length > 0 ? overlaps[j] / length : 1)))]);
+}
+
+/** Alternates exact solves, and leaves unit columns in W. Null if a system is singular. */
+function fitRankTwo(
+  { byTerm, byDocument }: Part,
+  W: Dense,
+  { tol, min_iter, max_iter }: Corpus,
+  watch: BisectOptions['watch'],
+): Pick<Bisection, 'F' | 'converged'> | null {
+  const start = { factor: W, gram: gram(withPrecision(W, 'float64')) };
+  if (isSingular(start)) return null;
+  const size = sumOfSquares(byTerm);
+  const rounding = 4 * machineEpsilon(W) * Math.sqrt(size);
+  let weights = rankTwoStep(byDocument, start, zeros(byDocument.rows, 2, precisionOf(W)));
+  let spare = copy(weights.factor);
+  for (let iteration = 1, firstGradient = 0; ; iteration++) {
+    if (isSingular(weights)) return null;
+    const F = weights.factor;
+    const topics = rankTwoStep(byTerm, weights, W);
+    if (isSingular(topics)) return null;
+    const explained = topics.gram.values.reduce((total: number, x, at) => total + x * weights.gram.values[at], 0);
+    watch(iteration, Math.sqrt(Math.max(size - explained, 0)));
+    normalize(topics, F);
+    // W is exact for F, so all of the gradient lies in F, and the next solve for F meets it on its way.
+    weights = rankTwoStep(byDocument, topics, spare, F);
+    if (iteration === 1) firstGradient = weights.gradient;
+    const converged = iteration > min_iter && weights.gradient <= Math.max(tol * firstGradient, rounding);
+    if (converged || iteration === max_iter) return { F, converged };
+    spare = F;
+  }
+}
+
+/** Moves the lengths of the topics into F. */
+function normalize({ factor, gram: G }: PairFactor, F: Dense): void {
+  const lengths = [Math.sqrt(G.values[0]), Math.sqrt(G.values[3])];
+  const cosine = G.values[1] / lengths[0] / lengths[1];
+  scaleColumns(
+    factor,
+    lengths.map((length) => 1 / length),
+  );
+  scaleColumns(F, lengths);
+  G.values.set([1, cosine, cosine, 1]);
+}
