@@ -5,8 +5,11 @@ import { type Method, method } from './contract/spec.js';
 import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
 import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
+import { hnmfkSpec } from './methods/hnmfk/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
+import { nmfkSpec } from './methods/nmfk/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
+import { rankSurveySpec } from './methods/rank-survey/spec.js';
 import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
 import { uoiNmfSpec } from './methods/uoi-nmf/spec.js';
@@ -33,6 +36,9 @@ export const CATALOG: readonly Method[] = [
   method(uoiNmfSpec, () => import('./methods/uoi-nmf/run.js')),
   method(curSpec, () => import('./methods/cur/run.js')),
   method(uoiCurSpec, () => import('./methods/cur/uoi.js')),
+  method(nmfkSpec, () => import('./methods/nmfk/run.js')),
+  method(hnmfkSpec, () => import('./methods/hnmfk/run.js')),
+  method(rankSurveySpec, () => import('./methods/rank-survey/run.js')),
 ];
 
 export function findMethod(name: string): Method {
