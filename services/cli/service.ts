@@ -54,10 +54,10 @@ export async function startService(role: Role, config: Config, { disposable = fa
     const store = await openStore({ databaseUrl, blobUrl }, config, log);
     const roles = [startSweeper(store)];
     started.push([store.close], roles);
-    const solver = pool && (await solverModule?.startSolver(store, pool));
-    if (solver) roles.push(solver.stop);
     const api = await apiModule?.startApi(store);
     if (api) roles.push(api.stop);
+    const solver = pool && (await solverModule?.startSolver(store, pool));
+    if (solver) roles.push(solver.stop);
     return { log, api, solver, stop };
   } catch (error) {
     await stop();

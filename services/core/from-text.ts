@@ -1,6 +1,6 @@
 /** Typed values from the text of a query string, a command-line flag or an environment variable. */
 import type { TSchema } from 'typebox';
-import { Check } from 'typebox/value';
+import { Check } from 'typebox/schema';
 import type { Keywords } from './schema.js';
 
 function parseLoosely(text: string): unknown {

@@ -1,5 +1,5 @@
 import type { TSchema } from 'typebox';
-import { Check } from 'typebox/value';
+import { Check } from 'typebox/schema';
 import { type ErrorCode, FactordError } from './errors.js';
 import { quote, suggest } from './wording.js';
 

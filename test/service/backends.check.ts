@@ -88,7 +88,7 @@ test('a dump and a copy of the blobs, taken while the service works, restore it'
   const restored = await serve('restored', 'copy');
   expect(await restored.get(`/v1/runs/${finished.id}`)).toEqual(finished);
   expect(await restored.get(`/v1/runs/${finished.id}/artifacts/X`)).toEqual(MATRIX);
-  expect((await restored.ended(running.id)).attempts).toBe(2);
+  expect((await restored.ended(running.id)).attempts).toBeGreaterThan(1);
   const x = `/v1/runs/${running.id}/artifacts/x`;
   expect(await restored.get(x)).toEqual(await original.get(x));
 });

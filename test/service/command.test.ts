@@ -1,11 +1,13 @@
 /** The `factord` command, as a user types it. */
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { readRunCommand } from '../../services/cli/run-arguments.js';
 import { readConfig, SETTINGS, variableOf } from '../../services/core/config.js';
+import { ACCOUNT } from '../../services/core/store/embedded/account.js';
 import { postgresPid } from '../support/service-cluster.js';
 import { factord, scratchFolder, startRole, until } from '../support/service-process.js';
 import { restClient } from '../support/service-rest.js';
@@ -118,6 +120,10 @@ test('a copy of a stopped service is a backup; killed, the service leaves no pro
 
   cpSync(join(folder, 'original'), join(folder, 'restored'), { recursive: true });
   rmSync(join(folder, 'original'), { recursive: true });
+  // After a power cut the lock is still there, and its id may be another process's.
+  const bystander = spawn('sleep', ['600'], { ...ACCOUNT });
+  onTestFinished(() => void bystander.kill());
+  writeFileSync(join(folder, 'restored/postgres/data/postmaster.pid'), `${bystander.pid}\n`);
   const restored = await serve('restored');
   const after = restClient(restored.url);
   expect(await after.get(`/v1/runs/${finished.id}`)).toEqual(finished);

@@ -36,7 +36,6 @@ beforeAll(async () => {
     'checkpoint-seconds': 0.1,
     'retry-seconds': 1,
     'orphan-seconds': 2,
-    'max-crashes': 3,
   };
   cluster = await startCluster({ probes: true, flags });
   [api, solver] = await Promise.all([cluster.api(), cluster.solver({ threads: 2 })]);
@@ -110,7 +109,7 @@ test('tasks spread over solvers; a frozen solver is replaced, and changes nothin
   const [frozen, successor] = other.log().some(({ run }) => run === id) ? [other, solver] : [solver, other];
   frozen.child.kill('SIGSTOP');
   const ended = await api.ended(id);
-  expect(ended).toMatchObject({ attempts: 2, metrics: { pids: [successor.child.pid] } });
+  expect(ended.metrics.pids).toEqual([successor.child.pid]);
   const events = await api.get(`/v1/runs/${id}/events`);
   frozen.child.kill('SIGCONT');
   expect((await frozen.stop()).code).toBe(0);

@@ -20,9 +20,8 @@ export interface Launch {
 export const scratchFolder = (): string => mkdtempSync(join(tmpdir(), 'factord-test-'));
 
 export function factord(args: string[], { flags = {}, env = {}, probes = false, cwd }: Launch = {}) {
-  const preload = probes
-    ? ['--import', pathToFileURL(join(PACKAGE_ROOT, 'test/support/service-methods.mjs')).href]
-    : [];
+  const modules = ['service-tether.mjs', ...(probes ? ['service-methods.mjs'] : [])];
+  const preload = modules.map((name) => `--import=${pathToFileURL(join(PACKAGE_ROOT, 'test/support', name))}`);
   const given = Object.entries(flags).map(([flag, value]) => `--${flag}=${value}`);
   // Tests must not reach a database or a bucket that the developer's shell names.
   const inherited = Object.entries(process.env).filter(
@@ -34,7 +33,7 @@ export function factord(args: string[], { flags = {}, env = {}, probes = false, 
     {
       cwd,
       env: { ...Object.fromEntries(inherited), ...env },
-      stdio: ['ignore', 'pipe', 'pipe'],
+      stdio: ['pipe', 'pipe', 'pipe'],
     },
   );
   const output = { stdout: '', stderr: '' };
@@ -43,12 +42,7 @@ export function factord(args: string[], { flags = {}, env = {}, probes = false, 
       output[stream] += text;
     });
   }
-  const killOnExit = (): boolean => child.kill('SIGKILL');
-  process.setMaxListeners(0).once('exit', killOnExit);
-  const exited = once(child, 'close').then(([code]) => {
-    process.off('exit', killOnExit);
-    return { code: code as number | null, ...output };
-  });
+  const exited = once(child, 'close').then(([code]) => ({ code: code as number | null, ...output }));
   return {
     child,
     output,

@@ -10,16 +10,17 @@ import { restClient } from './service-rest.js';
 export async function startService(launch: Launch = {}) {
   const dataDir = scratchFolder();
   const flags = { 'data-dir': dataDir, 'scratch-dir': `${dataDir}/scratch`, threads: 2, ...launch.flags };
-  const server = await startRole('serve', { ...launch, flags });
+  const remove = (): void => rmSync(dataDir, { recursive: true, force: true });
+  const server = await startRole('serve', { ...launch, flags }).catch((error) => {
+    remove();
+    throw error;
+  });
   return {
     ...restClient(server.url),
     grpcAddress: server.grpcAddress,
     dataDir,
     server,
-    async stop(): Promise<void> {
-      await server.stop();
-      rmSync(dataDir, { recursive: true, force: true });
-    },
+    stop: (): Promise<void> => server.stop().then(remove),
   };
 }
 

@@ -1,7 +1,8 @@
 /** The files in the zip of a run. */
 import { createHash } from 'node:crypto';
 import { tableOfRecords, type Value } from '../../core/data/value.js';
-import { formatsFor, writeValue, type ZipEntry } from '../../core/formats/index.js';
+import { formatsFor, writeValue } from '../../core/formats/write/index.js';
+import type { ZipEntry } from '../../core/formats/write/zip.js';
 import type { Blobs } from '../../core/store/blobs/blobs.js';
 import type { LossPoint, StoredResult } from '../../core/store/records.js';
 import { loadFigure, loadValue } from '../../core/store/values.js';

@@ -2,7 +2,9 @@
 import { type Summary, summarize } from '../../core/data/summary.js';
 import type { Json } from '../../core/data/value.js';
 import type { Warning } from '../../core/errors.js';
-import { type ReadRequest, readDataset, writeValue, zipEntries } from '../../core/formats/index.js';
+import type { ReadRequest } from '../../core/formats/read.js';
+import { writeValue } from '../../core/formats/write/index.js';
+import { zipEntries } from '../../core/formats/write/zip.js';
 import type { Blobs } from '../../core/store/blobs/blobs.js';
 import { packedBytes, unpack } from '../../core/store/packed.js';
 import type { TaskOutput } from '../../core/store/records.js';
@@ -35,6 +37,7 @@ function plainly(_key: string, value: unknown): unknown {
 
 export const JOBS = {
   async *ingest(blobs: Blobs, job: { id: string; path: string; request: ReadRequest }): AsyncGenerator<Ingested> {
+    const { readDataset } = await import('../../core/formats/read.js'); // Slow to load, and downloads do without.
     const { value, detected, warnings } = await readDataset(job.path, job.request);
     const entries = packValue(value);
     const blob = await blobs.save(job.id, 'value', entries);

@@ -10,17 +10,23 @@ export function startSweeper(store: Store): () => Promise<void> {
   const { leaseSeconds, orphanSeconds } = store.config;
   const note = (err: unknown): void => store.log.warn({ err }, 'The sweep failed');
   const stops = [
-    repeat(leaseSeconds * 200, () => sweep(store), note),
+    repeat(leaseSeconds * 200, sweeper(store), note),
     repeat(orphanSeconds * 1000, (stopped) => collectOrphans(store, stopped), note),
   ];
   return async () => void (await Promise.all(stops.map((stop) => stop())));
 }
 
-async function sweep(store: Store): Promise<void> {
-  await endOverdue(store);
-  await recoverAbandoned(store);
-  await restoreJobs(store);
-  await store.db.$executeRaw`DELETE FROM solvers WHERE alive_until < now() - interval '1 hour'`;
+function sweeper(store: Store): () => Promise<void> {
+  let lastAt = Date.now();
+  return async () => {
+    await endOverdue(store);
+    // Whatever held up this process, such as a suspended machine, may have held up the solvers' heartbeats too.
+    const wasHeldUp = Date.now() - lastAt > store.config.leaseSeconds * 800;
+    if (!wasHeldUp) await recoverAbandoned(store);
+    await restoreJobs(store);
+    await store.db.$executeRaw`DELETE FROM solvers WHERE alive_until < now() - interval '1 hour'`;
+    lastAt = Date.now();
+  };
 }
 
 export function deadlineFailure(seconds: number): Failure {

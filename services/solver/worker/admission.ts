@@ -14,6 +14,7 @@ import {
 import { checkMemory, liveSolvers } from '../../core/store/solvers.js';
 import { findMethod, type Plan, planRun } from '../catalog.js';
 import { execute } from './execution.js';
+import { patiently } from './retry.js';
 import type { Tenant } from './seats.js';
 import { type Solver, Work } from './work.js';
 
@@ -33,9 +34,9 @@ export async function takeRun(solver: Solver, delivery: Delivery): Promise<void>
   const run = asRun(row);
   let planned: Planned | undefined;
   try {
-    planned = await plan(solver, run);
+    planned = await patiently(() => plan(solver, run), solver.draining);
   } catch (error) {
-    if (toFailure(error).code === 'unavailable') throw error;
+    if (solver.draining.aborted) throw error;
     if (!(error instanceof FactordError)) store.log.error({ err: error, run: run.id }, 'Could not plan a run');
     await endRun(store, { id: run.id, status: 'queued' }, { status: 'failed', error: toFailure(error) });
     return delivery.complete();
@@ -67,7 +68,7 @@ async function start(solver: Solver, queued: RunRecord, { inputs, plan }: Planne
     isSuspect: queued.crashes >= SUSPECT_CRASHES,
   };
   const seat = await takeSeat(solver, tenant, queued.id);
-  if (!seat) return delivery.complete();
+  if (!seat) return solver.draining.aborted ? undefined : delivery.complete();
   let run: RunRecord | undefined;
   try {
     run = await claimRun(store, queued, { ...plan, engine });

@@ -19,6 +19,8 @@ export interface S3Access {
 }
 
 function connect({ endpoint, region, accessKeyId, secretAccessKey }: S3Access): S3Client {
+  // The SDK's notice about its later releases would be the one line of the log that is not JSON.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   return new S3Client({
     endpoint,
     region,

@@ -42,6 +42,7 @@ export class Cluster {
   }
 
   start(settings: Record<string, string | number>): ChildProcess {
+    this.removeStaleLock();
     const flags = Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`]);
     return this.spawn('postgres', 'data', flags);
   }
@@ -49,6 +50,15 @@ export class Cluster {
   failure(what: string): FactordError {
     const tail = readFileSync(this.logFile, 'utf8').trimEnd().split('\n').slice(-5).join('\n');
     return new FactordError('unavailable', `The embedded PostgreSQL could not ${what}. From ${this.logFile}:\n${tail}`);
+  }
+
+  /** PostgreSQL respects its lock while any process has the id in it, which a restarted container soon reuses. */
+  private removeStaleLock(): void {
+    const lock = join(this.folder, 'data/postmaster.pid');
+    const holder = Number.parseInt(readIfThere(lock), 10);
+    const isStale =
+      process.platform === 'linux' && holder && !readIfThere(`/proc/${holder}/cmdline`).includes('postgres');
+    if (isStale) rmSync(lock, { force: true });
   }
 
   private spawn(program: string, data: string, args: string[]): ChildProcess {
@@ -66,5 +76,13 @@ export class Cluster {
       closeSync(log);
       closeSync(folder);
     }
+  }
+}
+
+function readIfThere(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
   }
 }
