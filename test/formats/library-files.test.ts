@@ -1,5 +1,5 @@
 /** Files written by NumPy, SciPy, pandas, openpyxl, h5py, AnnData and MuData, read without their names. */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
@@ -71,6 +71,16 @@ describe('NumPy', () => {
     expect(result.value.main).toBe('X');
     expect(result.warnings[0].message).toMatch('"config" holds pickled Python objects');
     expect((await refusal(fixture('mixed.npz'), { options: { part: 'config' } })).message).toMatch('never loaded');
+  });
+
+  test("the layers of SUMO's network also make one array", async () => {
+    const { value } = await read(fixture('sumo-network.npz'));
+    const { shape, labels, data } = partOf(value, value.main);
+    expect([shape, labels]).toEqual([
+      [2, 3, 3],
+      [null, COLUMNS, COLUMNS],
+    ]);
+    expect([...data.values]).toEqual([X.slice(0, 3), X.slice(1)].flat(2));
   });
 
   test.each(['csr', 'csc', 'coo', 'dia', 'bsr'])('SciPy sparse %s', async (layout) => {
@@ -196,6 +206,14 @@ describe('other HDF5 files', () => {
 
   test('are refused by name if their compression is a plug-in', async () => {
     expect((await refusal(fixture('lzf.h5ad.gz'))).message).toMatch('compressed with "lzf". Save it with gzip');
+  });
+
+  test.runIf(process.platform === 'linux')('leave no descriptor open after an error', async () => {
+    await refusal(fixture('external-storage.h5.gz'));
+    const before = readdirSync('/proc/self/fd').length;
+    await refusal(fixture('external-storage.h5.gz'));
+    expect(await readPlain(fixture('plain.h5.gz'))).toHaveProperty('total');
+    expect(readdirSync('/proc/self/fd').length).toBeLessThanOrEqual(before);
   });
 
   test.each(['external-storage', 'external-link'])('never give the content of another file: %s', async (name) => {

@@ -195,6 +195,9 @@ describe('a refusal names the cause and the way out', () => {
     ['id,a,b\nx,1,2\ny,3,abc\n', 'unreadable_file', 'Line 3, column 3 ("b"): "abc" is not a number'],
     ['id,a,b\nx,abc,2\ny,3,4\n', 'unreadable_file', 'Line 2, column 2 ("a"): "abc"'],
     ['a,b\n1,2\noops,4\n', 'unreadable_file', 'Line 3, column 1 ("a"): "oops"'],
+    ['1,abc\n4,5\n', 'unreadable_file', 'Line 1, column 2: "abc"'],
+    ['g1,abc\ng2,5\n', 'unreadable_file', 'Line 1, column 2: "abc"'],
+    ['1.5x,0,2\n3,4,5\n', 'ambiguous_file', 'begins with "1.5x", may be the header or data'],
     ['1,abc,3\n4,5,6\n', 'unreadable_file', 'Line 1, column 2: "abc"'],
     ['id,a,b\nx,5 kg,2\ny,3 kg,4\n', 'unreadable_file', '"5 kg" is not a number'],
     ['a,b,c\n1,2,3\n4,5\n7,8,9\n', 'unreadable_file', 'Line 3 has 2 cells, and the other rows have 3'],
@@ -289,6 +292,8 @@ describe('options', () => {
 
   test.each([
     ['windows-1251', ['Москва столица', 'Новосибирск', 'Екатеринбург']],
+    ['windows-1251', ['Думи Барати']],
+    ['gb18030', ['肯剿亮残']],
     ['shift_jis', ['東京のデータ', '大阪のサンプル', 'さっぽろ']],
   ])('the code page %s is found, with a warning', async (encoding, rows) => {
     const result = await read(iconv.encode(rows.map((row) => `${row},1,2\n`).join(''), encoding));

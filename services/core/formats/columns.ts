@@ -68,7 +68,7 @@ export function arrangeColumns(evidence: ColumnEvidence, reading: Reading): Matr
   reading.warn(
     'text_columns',
     `These columns hold text and were left out of the matrix: ${listSome(leftOut.map((j) => names[j]))}. ` +
-      'Upload the file with kind=table to have them.',
+      'Upload the file with kind=table to have them, or with kind=graph if it lists edges.',
   );
   return { labelColumn, numberColumns: others.filter((j) => !annotations.has(j)) };
 }

@@ -36,8 +36,11 @@ export async function readParts(parts: readonly Part[], reading: Reading, main?:
   if (chosen) return usable(quote(chosen.name), await chosen.read());
   const found: Collection['parts'] = [];
   const skipped: string[] = [];
+  let cells = 0;
   for (const { name, read } of parts) {
     const value = await read();
+    cells += value.kind === 'matrix' ? value.data.values.length : 0;
+    checkLimit(reading.limits, 'maxCells', cells);
     if (value.kind === 'unusable') skipped.push(`${quote(name)} ${value.reason}.`);
     else found.push({ name, value });
   }

@@ -1,8 +1,8 @@
 /** NumPy's .npz: named arrays, a SciPy sparse matrix, or one of ours with its labels. */
 import { graphOfMatrix } from '../../data/convert.js';
-import { type Floats, precisionOf, type Sparse, toSparse } from '../../data/matrix.js';
-import { fromTriplets } from '../../data/rearrange.js';
-import { type LabelledArray, type Labels, labelled, type Value } from '../../data/value.js';
+import { type Dense, type Floats, precisionOf, type Sparse, toDense, toSparse } from '../../data/matrix.js';
+import { fromTriplets, stackRows } from '../../data/rearrange.js';
+import { type LabelledArray, type Labels, labelled, labelledArray, type Value } from '../../data/value.js';
 import { quote } from '../../wording.js';
 import { checkIndices, checkSparseShape, fromCompressed, inconsistent } from '../compressed-sparse.js';
 import { repeatedLabels } from '../labels.js';
@@ -31,10 +31,24 @@ export async function readNpz(files: readonly Source[], reading: Reading): Promi
     const directed = graph.directed || (arrays.has('directed') && numbersIn(arrays, 'directed')[0] !== 0);
     return { ...graph, adjacency: array.data as Sparse, directed };
   }
-  return readParts(
-    [...arrays].map(([name, array]) => ({ name, read: () => valueOfNpy(array) })),
-    reading,
-  );
+  const parts = [...arrays].map(([name, array]) => ({ name, read: () => valueOfNpy(array) }));
+  const network = sumoNetwork(arrays);
+  if (!network) return readParts(parts, reading);
+  return readParts([{ name: 'network', read: () => network }, ...parts], reading, 'network');
+}
+
+/** SUMO prepares a network as square layers `0`, `1`, … and their `samples`. Methods take it as one array. */
+function sumoNetwork(arrays: Arrays): LabelledArray | undefined {
+  const samples = arrays.get('samples');
+  if (samples?.kind !== 'text') return undefined;
+  const n = samples.values.length;
+  const layers: Dense[] = [];
+  for (let layer = arrays.get('0'); layer; layer = arrays.get(String(layers.length))) {
+    if (layer.kind !== 'matrix' || String(layer.shape) !== `${n},${n}`) return undefined;
+    layers.push(toDense(layer.data));
+  }
+  if (layers.length === 0) return undefined;
+  return labelledArray([layers.length, n, n], stackRows(layers).values, [null, samples.values, samples.values]);
 }
 
 function withLabels(array: LabelledArray, arrays: Arrays): LabelledArray {

@@ -1,7 +1,10 @@
 /** Decimal numbers straight from bytes, correctly rounded, without making a string of each. */
 
 export const POINT = 0x2e;
-const [PLUS, MINUS, ZERO, LOWER_E] = [0x2b, 0x2d, 0x30, 0x65];
+const PLUS = 0x2b;
+const MINUS = 0x2d;
+const ZERO = 0x30;
+const LOWER_E = 0x65;
 
 /** Every power of ten that a double holds exactly. */
 const EXACT_POWERS = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
@@ -51,11 +54,39 @@ function scaleWide(head: number, tail: number, tailDigits: number, exponent: num
  * there. Some byte that is no part of a number must follow. `mark` is the decimal mark.
  */
 export function scanDecimal(bytes: Buffer, start: number, mark: number, target: Float64Array, slot: number): number {
+  // Most cells are a few digits without sign or exponent. They take this path, in integers and short enough to inline.
+  let at = start;
+  let markAt = -1;
+  let whole = 0;
+  for (; at < start + 9; at++) {
+    const byte = bytes[at];
+    if ((byte - ZERO) >>> 0 <= 9) whole = (whole * 10 + byte - ZERO) | 0;
+    else if (byte === mark && markAt < 0) markAt = at;
+    else if (at === start || markAt === start || (byte | 0x20) === LOWER_E) break;
+    else {
+      target[slot] = markAt < 0 ? whole : whole / EXACT_POWERS[at - markAt - 1];
+      return at;
+    }
+  }
+  return scanRest(bytes, start, mark, target, slot, at, markAt, whole);
+}
+
+/** Goes on from `resumeAt`, before which the digits came to `whole`. */
+function scanRest(
+  bytes: Buffer,
+  start: number,
+  mark: number,
+  target: Float64Array,
+  slot: number,
+  resumeAt: number,
+  knownMarkAt: number,
+  whole: number,
+): number {
   const sign = bytes[start];
   const first = sign === MINUS || sign === PLUS ? start + 1 : start;
-  let at = first;
-  let markAt = -1;
-  let head = 0; // the first 15 significant digits, which a double holds exactly
+  let at = Math.max(first, resumeAt);
+  let markAt = knownMarkAt;
+  let head = whole; // the first 15 significant digits, which a double holds exactly
   let tail = 0;
   let tailDigits = 0;
   for (; ; at++) {
@@ -91,4 +122,28 @@ export function scanDecimal(bytes: Buffer, start: number, mark: number, target: 
   if (Number.isNaN(value)) value = Number(bytes.toString('latin1', first, at).replace(',', '.'));
   target[slot] = sign === MINUS ? -value : value;
   return at;
+}
+
+/**
+ * Reads up to `count` numbers that each end in `delimiter`, into `target` from `slot` on. Moves `cursor.at` past
+ * them and returns how many there were.
+ */
+export function scanDecimals(
+  cursor: { bytes: Buffer; at: number },
+  delimiter: number,
+  mark: number,
+  target: Float64Array,
+  slot: number,
+  count: number,
+): number {
+  const { bytes } = cursor;
+  let { at } = cursor;
+  let found = 0;
+  for (; found < count; found++) {
+    const end = scanDecimal(bytes, at, mark, target, slot + found);
+    if (end < 0 || bytes[end] !== delimiter) break;
+    at = end + 1;
+  }
+  cursor.at = at;
+  return found;
 }

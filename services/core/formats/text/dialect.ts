@@ -8,7 +8,7 @@ import { looksLikeComment, withoutComments } from './preamble.js';
 import { DELIMITERS, type DelimiterName, type Dialect, isEmptyRow, QUOTES, type Row, takeRow } from './rows.js';
 
 const SAMPLE_ROWS = 400;
-const SAMPLE_CELLS = 50_000;
+const SAMPLE_CHARACTERS = 200_000;
 const FEWEST_ROWS = 12;
 const DECLARED: Record<string, DelimiterName> = { ',': 'comma', ';': 'semicolon', '\t': 'tab', '|': 'pipe' };
 
@@ -37,16 +37,16 @@ export function skipComment(lines: Lines, comment: string | undefined): boolean 
 export function sampleRows(source: Source, reading: Reading, dialect: Dialect, { skipRows, comment }: Exclusions) {
   const lines = linesFrom(source, reading, skipRows + 1);
   const rows: Row[] = [];
-  let [counted, cells] = [0, 0];
+  let [counted, characters] = [0, 0];
   try {
-    while (lines.hasMore() && counted < SAMPLE_ROWS && (cells < SAMPLE_CELLS || counted < FEWEST_ROWS)) {
+    while (lines.hasMore() && counted < SAMPLE_ROWS && (characters < SAMPLE_CHARACTERS || counted < FEWEST_ROWS)) {
       if (skipComment(lines, comment)) continue;
       const row = takeRow(lines, dialect);
       if (isEmptyRow(row)) continue;
       rows.push(row);
       if (looksLikeComment(row) && rows.length < 100 * SAMPLE_ROWS) continue;
       counted++;
-      cells += row.cells.length;
+      for (const cell of row.cells) characters += cell.length + 1;
     }
   } catch (error) {
     if (!(error instanceof FactordError) || error.code !== 'unreadable_file') throw error;
@@ -70,10 +70,11 @@ export function declaredDelimiter(source: Source): DelimiterName | undefined {
 export function detectDialect(source: Source, reading: Reading, exclusions: Exclusions): Dialect {
   const sample = (name: DelimiterName, quote: number) =>
     sampleRows(source, reading, { delimiter: DELIMITERS[name], quote }, exclusions);
-  const start = source.read(0, 2 ** 16).toString('latin1');
+  const start = source.read(0, 2 ** 20);
   const givenQuote = reading.option('quote');
-  const likelyQuote = givenQuote ?? (usesSingleQuotes(start) ? 'single' : 'double');
+  const likelyQuote = givenQuote ?? (usesSingleQuotes(start.toString('latin1', 0, 2 ** 16)) ? 'single' : 'double');
   const candidateRows = (name: DelimiterName): readonly Row[] => {
+    if (!start.includes(DELIMITERS[name])) return [];
     const { rows, fault } = sample(name, QUOTES[likelyQuote]);
     return withoutComments(fault && rows.length < 2 ? sample(name, QUOTES.none).rows : rows);
   };

@@ -14,6 +14,12 @@ const MARKS = Object.entries({
   'utf-16be': 'feff',
 });
 
+/** Tried in turn where a file has too few words for chardet to be sure. */
+const COMMON_CODE_PAGES = ['windows-1251', 'shift_jis', 'gb18030', 'euc-kr'];
+
+/** What a wrong code page leaves: lost bytes, box drawing, half-width kana, or capitals in the middle of a word. */
+const GARBLED = /[\ufffd\u2500-\u25ff\uff61-\uff9f\p{Co}]|(?![a-z])\p{Ll}(?![A-Z])\p{Lu}/u;
+
 export async function asUtf8(source: Source, reading: Reading): Promise<Source> {
   const given = reading.option('encoding');
   const encoding =
@@ -74,24 +80,28 @@ function foreignWords(source: Source): string[] {
   return words;
 }
 
+/** Read in a code page, the part of such a file that is UTF-8 would be garbled. */
+function refuseMixture(wordsAsUtf8: string[]): void {
+  const foreign = [...wordsAsUtf8.join('')].filter((character) => character > '\x7f');
+  if (foreign.filter((character) => character === '\ufffd').length > foreign.length / 2) return;
+  const faulty = wordsAsUtf8.find((word) => word.includes('\ufffd'));
+  const example = faulty ? `, as in ${quote(faulty)}` : '';
+  throw unreadable(`The file mixes UTF-8 with other bytes${example}. Save it in one encoding, or pass encoding.`);
+}
+
 /** No file names its code page, so the guess comes with a warning that shows its effect. */
 async function guessCodePage(source: Source, reading: Reading): Promise<string> {
   const [{ analyse }, { default: iconv }] = await Promise.all([import('chardet'), import('iconv-lite')]);
   const words = foreignWords(source);
   const bytes = Buffer.from(words.join(' '), 'latin1');
-  const valid = words.filter((word) => isUtf8(Buffer.from(word, 'latin1')));
-  if (valid.length >= words.length / 2) {
-    const faulty = words.find((word) => !valid.includes(word));
-    const example = faulty ? `, as in ${quote(Buffer.from(faulty, 'latin1').toString())}` : '';
-    throw unreadable(`The file mixes UTF-8 with other bytes${example}. Save it in one encoding, or pass encoding.`);
-  }
+  refuseMixture(words.map((word) => Buffer.from(word, 'latin1').toString()));
   // Western text has an accent here and there; other scripts fill whole words, and only they give chardet enough.
   const isWestern = !words.some((word) => /[\x80-\xff]{3}/.test(word));
-  const guesses = isWestern ? [] : analyse(bytes).map(({ name }) => name.toLowerCase());
-  const decodes = (name: string): boolean =>
-    iconv.encodingExists(name) && !iconv.decode(bytes, name).includes('\ufffd');
+  const guesses = analyse(bytes).filter(({ name, confidence }) => confidence > 10 && !/^(UTF|ISO-8859-1$)/.test(name));
+  const candidates = isWestern ? [] : [...guesses.map(({ name }) => name.toLowerCase()), ...COMMON_CODE_PAGES];
   const encoding =
-    [...guesses.filter((name) => !/^(utf|iso-8859-1$)/.test(name)), 'windows-1252'].find(decodes) ?? 'iso-8859-1';
+    candidates.find((name) => iconv.encodingExists(name) && !GARBLED.test(iconv.decode(bytes, name))) ??
+    (iconv.decode(bytes, 'windows-1252').includes('\ufffd') ? 'iso-8859-1' : 'windows-1252');
   const example = iconv.decode(Buffer.from(words[0] ?? '', 'latin1'), encoding);
   reading.warn(
     'guessed_encoding',

@@ -64,11 +64,18 @@ function isHeader(first: Row, body: Row[], grid: Grid, isText: TextTest): boolea
   // A column of words, such as descriptions, says nothing about the first row.
   const telling = rest.filter((_, k) => !isText(body[0].cells[k + 1] ?? ''));
   const [words, numbers] = [telling.filter(isText), telling.filter(isNumber)];
+  // One word in a row that otherwise begins like the rest is a faulty cell, not a header.
+  const beginsLikeData = /\d/.test(corner) && (isNumber(corner) || resemblesLabels(corner, body));
+  if (words.length === 1 && beginsLikeData) return false;
   if (telling.length === 0 || words.length > numbers.length) return true;
   if (isNamedByComment(grid, isText)) return false;
   if (corner === '') return hasTextLabels || words.length > 0 || countsUp(body.map(({ cells }) => cells[0]));
   if (namesIdentifiers(corner) && !resemblesLabels(corner, body)) return true;
-  if (isText(corner) && !hasTextLabels) return true;
+  if (isText(corner) && !hasTextLabels) {
+    if (words.length > 0 || ascendsLikeAnAxis(numbers) || numbers.every((cell) => /^(19|20)\d\d$/.test(cell)))
+      return true;
+    throw undecided(first, 'that is no number, but all else in its column and its line is');
+  }
   if (words.length === 0) return isNumberedHeader(first, body, grid, hasTextLabels);
   if (resemblesLabels(corner, body) || (!hasTextLabels && words.length === 1)) return false;
   throw undecided(first, `it mixes numbers with ${listSome(words, 3)}`);

@@ -6,7 +6,7 @@ import { describeColumn } from '../columns.js';
 import { checkShape } from '../limits.js';
 import { unreadable } from '../refusals.js';
 import { type DecimalMark, isMissing, isNumber, missingSpellings, parseBoolean, parseNumber } from './cells.js';
-import { POINT, scanDecimal } from './decimal.js';
+import { POINT, scanDecimal, scanDecimals } from './decimal.js';
 import { findDecimalMark } from './decimal-mark.js';
 import type { Grid } from './grid.js';
 import { countLines, type Lines } from './lines.js';
@@ -50,6 +50,8 @@ class Filler {
   readonly labels: string[] = [];
   /** For each column of the file, its column in the matrix or its other role. */
   private readonly roles: Int32Array;
+  /** For each column of the file, how many columns of numbers begin there without a gap. */
+  private readonly runs: Int32Array;
   private readonly cols: number;
   private readonly mark: DecimalMark | undefined;
   private readonly markByte: number;
@@ -66,6 +68,8 @@ class Filler {
     this.roles = new Int32Array(margin + width).fill(DROPPED).fill(MARGIN, 0, margin);
     for (const [k, j] of layout.numberColumns.entries()) this.roles[margin + j] = k;
     if (layout.labelColumn !== undefined) this.roles[margin + layout.labelColumn] = LABEL;
+    this.runs = new Int32Array(margin + width + 1);
+    for (const j of layout.numberColumns.toReversed()) this.runs[margin + j] = this.runs[margin + j + 1] + 1;
     this.mark = findDecimalMark(grid, layout.hasHeader, layout.numberColumns);
     const commaByte = dialect.delimiter === DELIMITERS.comma ? -1 : DELIMITERS.comma;
     this.markByte = this.mark === 'comma' ? commaByte : POINT;
@@ -88,7 +92,7 @@ class Filler {
   }
 
   private scanCells(lines: Lines): boolean {
-    const { roles, values, markByte } = this;
+    const { roles, runs, values, markByte } = this;
     const { dialect } = this.grid;
     const { delimiter } = dialect;
     const { bytes } = lines;
@@ -96,6 +100,13 @@ class Filler {
     let hasNumber = false;
     for (let j = 0; j < roles.length; j++) {
       if (j > 0 && !nextCell(lines, dialect)) return false;
+      if (runs[j] > 1) {
+        const found = scanDecimals(lines, delimiter, markByte, values, offset + roles[j], runs[j] - 1);
+        skipPadding(lines, dialect);
+        hasNumber ||= found > 0;
+        j += found;
+        if (delimiter === DELIMITERS.space && lines.atLineEnd()) return false;
+      }
       const role = roles[j];
       const end = role < 0 ? -1 : scanDecimal(bytes, lines.at, markByte, values, offset + role);
       if (end >= 0 && endsCell(bytes[end], delimiter)) {
@@ -155,7 +166,8 @@ class Filler {
 
   finish(): Float64Array {
     const size = this.rows * this.cols;
-    const values = size === this.values.length ? this.values : this.values.slice(0, size);
+    // A few empty lines are not worth a second copy of the matrix.
+    const values = size > 0.9 * this.values.length ? this.values.subarray(0, size) : this.values.slice(0, size);
     for (const spelling of this.spellings ?? []) {
       const sentinel = parseNumber(spelling, 'point');
       if (sentinel === undefined) continue;
