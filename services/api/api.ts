@@ -4,14 +4,19 @@ import { type AddressInfo, isIPv6 } from 'node:net';
 import { promisify } from 'node:util';
 import { ServerCredentials } from '@grpc/grpc-js';
 import type { Store } from '../core/store/store.js';
+import { Gate } from './access/gate.js';
+import { readTls } from './access/tls.js';
 import { FileThreads } from './files/pool.js';
 import { createGrpcServer } from './grpc/server.js';
+import { Metrics } from './metrics.js';
 import { prepareScratch } from './operations/upload.js';
 import { createRestApp } from './rest/app.js';
+import { startWebhooks } from './webhooks.js';
 
 export interface RunningApi {
   url: string;
   grpcAddress: string;
+  requiresKeys: boolean;
   /** Takes no new connection, ends waits and event streams, and lets other requests finish. */
   stop(): Promise<void>;
 }
@@ -21,15 +26,20 @@ export async function startApi(store: Store): Promise<RunningApi> {
   await prepareScratch(store);
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
-  const service = { store, files: new FileThreads(store.blobs.settings), closing: closing.signal };
-  const rest = await createRestApp(service);
+  const tls = readTls(store.config);
+  const files = new FileThreads(store.blobs.settings);
+  const service = { store, files, gate: new Gate(store), metrics: new Metrics(store.db), closing: closing.signal };
+  const rest = await createRestApp(service, tls);
   const grpc = createGrpcServer(service);
   const hostInUrl = isIPv6(host) ? `[${host}]` : host;
   await rest.listen({ host, port });
   const boundPort = await promisify(grpc.bindAsync.bind(grpc))(
     `${hostInUrl}:${grpcPort}`,
-    ServerCredentials.createInsecure(),
+    tls
+      ? ServerCredentials.createSsl(null, [{ cert_chain: tls.cert, private_key: tls.key }])
+      : ServerCredentials.createInsecure(),
   );
+  const stopWebhooks = startWebhooks(store);
 
   async function stop(): Promise<void> {
     closing.abort();
@@ -39,11 +49,11 @@ export async function startApi(store: Store): Promise<RunningApi> {
       rest.server.closeAllConnections();
       grpc.forceShutdown();
     }, drainSeconds * 1000);
-    await Promise.allSettled([rest.close(), promisify(grpc.tryShutdown.bind(grpc))()]);
+    await Promise.allSettled([rest.close(), promisify(grpc.tryShutdown.bind(grpc))(), stopWebhooks()]);
     clearInterval(closeIdle);
     clearTimeout(force);
     await service.files.close();
   }
-  const url = `http://${hostInUrl}:${(rest.server.address() as AddressInfo).port}`;
-  return { url, grpcAddress: `${hostInUrl}:${boundPort}`, stop };
+  const url = `${tls ? 'https' : 'http'}://${hostInUrl}:${(rest.server.address() as AddressInfo).port}`;
+  return { url, grpcAddress: `${hostInUrl}:${boundPort}`, requiresKeys: service.gate.requiresKeys, stop };
 }

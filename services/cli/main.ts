@@ -31,6 +31,11 @@ const COMMANDS: Record<string, Command> = {
     run: async (argv) => (await import('./methods.js')).showMethods(argv),
     help: async () => 'Usage: factord methods [NAME]',
   },
+  keys: {
+    summary: 'Create, list or revoke API keys',
+    run: async (argv) => (await import('./keys.js')).keys(argv),
+    help: async () => (await import('./keys.js')).KEYS_HELP,
+  },
   serve: serverCommand('serve', 'Serve REST and gRPC and solve runs, with no set-up'),
   api: serverCommand('api', 'Only serve REST and gRPC, against DATABASE_URL and FACTORD_BLOB_URL'),
   solver: serverCommand('solver', 'Only solve runs, against the same'),

@@ -6,7 +6,10 @@ import { FactordError } from '../core/errors.js';
 import type { Failure } from '../core/failure.js';
 
 export class Remote {
-  constructor(private readonly url: string) {}
+  constructor(
+    private readonly url: string,
+    private readonly key?: string,
+  ) {}
 
   async upload(file: string, kind?: string): Promise<DatasetView> {
     const query = new URLSearchParams({ filename: basename(file), ...(kind && { kind }) });
@@ -38,7 +41,8 @@ export class Remote {
   }
 
   private async request(path: string, init?: RequestInit): Promise<Response> {
-    const response = await fetch(this.url.replace(/\/$/, '') + path, init).catch((error) => {
+    const headers = { ...init?.headers, ...(this.key && { authorization: `Bearer ${this.key}` }) };
+    const response = await fetch(this.url.replace(/\/$/, '') + path, { ...init, headers }).catch((error) => {
       throw new FactordError('unavailable', `Cannot reach ${this.url}: ${error.cause?.message || error.message}.`);
     });
     if (response.ok) return response;

@@ -17,7 +17,7 @@ export const RUN_FLAGS: Record<string, Keywords> = {
   out_format: DOWNLOAD_ARCHIVE.properties.format as Keywords,
   figures: DOWNLOAD_ARCHIVE.properties.figures as Keywords,
   transpose: { type: 'boolean', description: 'Swaps the rows and columns of the first input.' },
-  url: text('A running service. Without it, one is started for this run alone.'),
+  url: text('A running service, with its key in FACTORD_API_KEY. Without it, one is started for this run alone.'),
   data_dir: text('Keeps the data of that service, which is otherwise deleted.'),
   ...(RUN_OPTIONS as Record<string, Keywords>),
 };

@@ -30,7 +30,7 @@ export async function run(argv: string[]): Promise<number> {
   await mkdir(out, { recursive: true });
   const signalled = untilSignal();
   const service = url ? { url, stop: async () => {} } : await startOwnService(command);
-  const remote = new Remote(service.url);
+  const remote = new Remote(service.url, url && process.env.FACTORD_API_KEY);
   let started: RunView | undefined;
   const work = async (): Promise<number> => {
     started = await submit(remote, command);

@@ -16,7 +16,7 @@ const settings = Object.entries(SETTINGS).map(([name, schema]) => ({ ...(schema 
 export function serveHelp(role: Role): string {
   const rows = settings.map(({ flag, description, default: value }) => [
     `--${flag}`,
-    `${description}${value === undefined ? '' : ` [${value}]`}`,
+    `${description}${String(value ?? '') === '' ? '' : ` [${value}]`}`,
   ]);
   return `Usage: factord ${role} [FLAGS]\n\nEach flag is also a variable: --grpc-port is FACTORD_GRPC_PORT.\n\n${columns(rows)}`;
 }
@@ -31,6 +31,7 @@ export async function serve(role: Role, argv: string[]): Promise<number> {
   log.info({ url: api?.url, grpc: api?.grpcAddress, threads: solver?.threads, kernels: solver?.kernels }, 'Ready');
   if (solver) console.log(`factord is solving with ${solver.threads} threads (${solver.kernels} kernels)`);
   if (api) console.log(`factord is listening on ${api.url} (gRPC on ${api.grpcAddress})`);
+  if (api?.requiresKeys) console.log('Requests need a key. Make one with: factord keys create --project NAME');
 
   log.info({ signal: await signalled }, 'Stopping');
   const overdue = pause((config.drainSeconds + LAST_SECONDS) * 1000);

@@ -9,6 +9,7 @@ import { ThreadPool } from '../solver/worker/pool.js';
 import type { RunningSolver } from '../solver/worker/solver.js';
 import { usageError } from './arguments.js';
 import { checkPorts } from './ports.js';
+import { startProbe } from './probe.js';
 
 export type Role = 'serve' | 'api' | 'solver';
 
@@ -58,6 +59,7 @@ export async function startService(role: Role, config: Config, { disposable = fa
     if (api) roles.push(api.stop);
     const solver = pool && (await solverModule?.startSolver(store, pool));
     if (solver) roles.push(solver.stop);
+    if (config.probePort !== undefined) roles.push(await startProbe(config.host, config.probePort));
     return { log, api, solver, stop };
   } catch (error) {
     await stop();

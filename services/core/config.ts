@@ -17,6 +17,11 @@ const port = (description: string, value: number) =>
   Type.Integer({ description: `${description}; 0 takes any free one.`, default: value, minimum: 0, maximum: 65535 });
 const seconds = (description: string, value: number) =>
   Type.Number({ description, default: value, exclusiveMinimum: 0, maximum: 1_000_000 });
+const origins = (description: string) =>
+  Type.Array(Type.String({ pattern: '^https?://[^/?#@*\\s,]+/?$' }), {
+    description: `${description}, separated by commas: https://lab.example:8443.`,
+    default: [],
+  });
 const limit = (name: keyof ReadLimits, description: string) => count(description, DEFAULT_READ_LIMITS[name]);
 
 export const SETTINGS = {
@@ -36,6 +41,20 @@ export const SETTINGS = {
     default: 'info',
     description: 'The least severe messages to log.',
   }),
+
+  probePort: Type.Optional(
+    Type.Integer({ description: 'For a solver: a port that answers /healthz.', minimum: 1, maximum: 65535 }),
+  ),
+
+  requireKey: Type.Boolean({ default: false, description: 'Asks for an API key on the loopback too.' }),
+  tlsCert: optional('A PEM certificate chain. With --tls-key, REST and gRPC speak TLS.'),
+  tlsKey: optional('The PEM private key of that certificate.'),
+  corsOrigins: origins('The origins whose pages may call the API'),
+  metricsToken: optional("A bearer token that opens every project's /metrics, and nothing else."),
+  rateLimit: count('Requests a second for each project and API process, in bursts of up to ten times as many.', 500),
+  maxQueuedRuns: count('The most runs that a project may have waiting.', 10_000),
+  webhookOrigins: origins('The origins to which runs may send webhooks'),
+  webhookRetrySeconds: seconds('The pause after a webhook first fails. Each further pause is four times as long.', 5),
 
   databaseUrl: optional('PostgreSQL, in place of the embedded one. Also DATABASE_URL.', '^postgres(ql)?://'),
   blobUrl: optional('Where the data is kept: file:/folder or s3://bucket/folder.', '^(file:|s3://).'),

@@ -15,6 +15,7 @@ export const ERROR_STATUS = {
   numerical_failure: 422,
   input_failed: 424,
   rate_limited: 429,
+  queue_full: 429,
   cancelled: 499,
   internal: 500,
   solver_crashed: 500,
@@ -24,6 +25,9 @@ export const ERROR_STATUS = {
 } as const;
 
 export type ErrorCode = keyof typeof ERROR_STATUS;
+
+/** For the errors that pass: the seconds after which to try again. */
+export const RETRY_AFTER: Partial<Record<ErrorCode, number>> = { rate_limited: 1, queue_full: 10, unavailable: 1 };
 
 /** An error meant for the user: its message names the field, line or cell, the value found and the way out. */
 export class FactordError extends Error {

@@ -9,7 +9,7 @@ import {
   type StatusObject,
   status,
 } from '@grpc/grpc-js';
-import { ERROR_STATUS, FactordError } from '../../core/errors.js';
+import { ERROR_STATUS, FactordError, RETRY_AFTER } from '../../core/errors.js';
 import { beginCall, type Call, reportError, type Service } from '../operations/call.js';
 import type { Download } from '../operations/downloads.js';
 
@@ -28,7 +28,7 @@ const GRPC_STATUS: Record<number, status> = {
   507: status.RESOURCE_EXHAUSTED,
 };
 
-type Surface = Pick<ServerUnaryCall<unknown, unknown>, 'getPath' | 'metadata'> & EventEmitter;
+type Surface = Pick<ServerUnaryCall<unknown, unknown>, 'getPath' | 'getHost' | 'metadata'> & EventEmitter;
 
 /** A generated message type. Its `fromJSON` takes the resources as REST sends them. */
 interface Codec<Message> {
@@ -45,7 +45,8 @@ export function handlersFor(service: Service) {
     surface.once('cancelled', () => gone.abort());
     let failed: StatusObject | undefined;
     try {
-      await work(await beginCall(service, gone.signal));
+      const authorization = surface.metadata.get('authorization')[0]?.toString();
+      await work(await beginCall(service, { authorization, host: surface.getHost() }, gone.signal));
     } catch (error) {
       const { code, detail } = reportError(
         log,
@@ -53,12 +54,14 @@ export function handlersFor(service: Service) {
       );
       const metadata = new Metadata();
       metadata.set('factord-error-code', code);
+      if (code in RETRY_AFTER) metadata.set('retry-after', String(RETRY_AFTER[code]));
       // Clients refuse trailers over 8 KiB.
       const details = Buffer.from(detail).subarray(0, 2000).toString();
       failed = { code: GRPC_STATUS[ERROR_STATUS[code]] ?? status.INVALID_ARGUMENT, details, metadata };
     }
-    const ms = Math.round(performance.now() - start);
-    log.info({ rpc: surface.getPath(), status: status[failed?.code ?? status.OK], ms }, 'Request');
+    const [rpc, outcome, ms] = [surface.getPath(), status[failed?.code ?? status.OK], performance.now() - start];
+    service.metrics.countRequest('grpc', rpc, outcome, ms);
+    log.info({ rpc, status: outcome, ms: Math.round(ms) }, 'Request');
     return failed;
   }
 

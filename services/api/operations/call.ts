@@ -1,19 +1,19 @@
 /** What every operation is given. REST and gRPC build it alike, and hold no rule of their own. */
 import type { Static, TSchema } from 'typebox';
+import { FactordError } from '../../core/errors.js';
 import { type Failure, toFailure } from '../../core/failure.js';
 import type { Log } from '../../core/log.js';
 import { conform } from '../../core/schema.js';
-import { DEFAULT_PROJECT } from '../../core/store/ids.js';
 import type { Store } from '../../core/store/store.js';
+import type { Caller, Credentials, Gate } from '../access/gate.js';
 import type { FileThreads } from '../files/pool.js';
-
-export interface Caller {
-  projectId: string;
-}
+import type { Metrics } from '../metrics.js';
 
 export interface Service {
   store: Store;
   files: FileThreads;
+  gate: Gate;
+  metrics: Metrics;
   /** Aborts when the server begins to stop. Waits and event streams then end early, and their clients come back. */
   closing: AbortSignal;
 }
@@ -24,8 +24,13 @@ export interface Call extends Service {
   signal: AbortSignal;
 }
 
-export async function beginCall(service: Service, signal: AbortSignal): Promise<Call> {
-  return { ...service, signal, caller: { projectId: DEFAULT_PROJECT } };
+export async function beginCall(service: Service, credentials: Credentials, signal: AbortSignal): Promise<Call> {
+  return { ...service, signal, caller: await service.gate.admit(credentials) };
+}
+
+/** The first line of every operation that creates, changes or deletes. */
+export function requireWriter({ caller }: Call): void {
+  if (caller.readOnly) throw new FactordError('forbidden', 'This key is read-only. Use one made without --read-only.');
 }
 
 /** A request checked against its schema, with the defaults filled in. */

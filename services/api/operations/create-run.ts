@@ -9,7 +9,8 @@ import { asRun, type References, type RunRecord, type Source } from '../../core/
 import { findReferenced, mapInputs, type Referenced, resolveInputs } from '../../core/store/references.js';
 import { checkMemory, liveSolvers } from '../../core/store/solvers.js';
 import { conformParams, type MethodSpec, planRun } from '../../solver/catalog.js';
-import type { Call } from './call.js';
+import { checkWebhook } from '../webhooks.js';
+import { type Call, requireWriter } from './call.js';
 import { withExamples } from './examples.js';
 import { fields } from './fields.js';
 import { createOnce, type Keyed } from './idempotency.js';
@@ -35,12 +36,14 @@ export async function createRun(
   { wait, dry_run }: Static<typeof CREATE_RUN>,
   idempotencyKey?: string,
 ): Promise<{ run: RunView } | { plan: PlanView }> {
+  requireWriter(call);
   if (dry_run) return { plan: await planOnly(call, body) };
   return { run: viewRun(await awaitRun(call, await submit(call, body, idempotencyKey), wait)) };
 }
 
 async function planOnly(call: Call, body: unknown): Promise<PlanView> {
   const { request, spec } = readRunRequest(body);
+  if (request.webhook) checkWebhook(call.store.config, request.webhook);
   const inputs = await withExamples(call, request.inputs);
   return inputs ? (await plan(call, spec, { ...request, inputs })).view : unresolvedPlan(spec, request);
 }
@@ -50,11 +53,23 @@ async function submit(call: Call, body: unknown, key?: string): Promise<RunRecor
   const { projectId } = call.caller;
   const find = (idempotencyKey: string) => call.store.db.run.findFirst({ where: { projectId, idempotencyKey } });
   const row = await createOnce(key, request, find, async (keyed) => {
+    if (request.webhook) checkWebhook(call.store.config, request.webhook);
+    await checkQueueRoom(call);
     const inputs = (await withExamples(call, request.inputs, (model) => submit(call, model))) as References;
     const { view, referenced } = await plan(call, spec, { ...request, inputs });
     return dispatch(call, await insert(call, { spec, request, view, referenced, keyed }), referenced);
   });
   return asRun(row);
+}
+
+/** Requests that arrive together may each find room, so the limit can be passed by a few. */
+async function checkQueueRoom({ store, caller }: Call): Promise<void> {
+  const limit = store.config.maxQueuedRuns;
+  if ((await store.db.run.count({ where: { projectId: caller.projectId, status: 'queued' } })) < limit) return;
+  throw new FactordError(
+    'queue_full',
+    `The project has ${limit} runs waiting, the most allowed. Wait for some, or cancel them.`,
+  );
 }
 
 /** All that can be said without the data. The solver does the rest of the checks once the inputs exist. */
@@ -98,7 +113,7 @@ interface Accepted {
 
 async function insert({ store, caller }: Call, { spec, request, view, referenced, keyed }: Accepted): Promise<Run> {
   const { method, inputs, params, seed, precision, memory_bytes } = view;
-  const { threads, name, labels = {}, priority = 0, timeout_seconds } = request;
+  const { threads, name, labels = {}, priority = 0, timeout_seconds, webhook } = request;
   const holds = [
     ...referenced.datasets.map(({ id }) => ({ datasetId: id })),
     ...referenced.runs.map(({ id }) => ({ parentId: id })),
@@ -112,6 +127,7 @@ async function insert({ store, caller }: Call, { spec, request, view, referenced
     quick: spec.quick ?? false,
     timeoutSeconds: timeout_seconds,
     dueAt: new Date(Date.now() + JOB_CHECK_MS),
+    ...(webhook && { webhook, webhookStatus: 'pending', webhookDueAt: new Date(0) }),
     lastSequence: 1,
     events: { createMany: { data: [{ sequence: 1, type: 'status', data: { status: 'queued', attempts: 0 } }] } },
     holds: { createMany: { data: holds.map((hold, position) => ({ ...hold, position })) } },

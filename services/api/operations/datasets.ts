@@ -3,7 +3,7 @@ import { FactordError } from '../../core/errors.js';
 import { isId } from '../../core/store/ids.js';
 import { asDataset, type DatasetRecord } from '../../core/store/records.js';
 import { quote } from '../../core/wording.js';
-import type { Call } from './call.js';
+import { type Call, requireWriter } from './call.js';
 import { fields } from './fields.js';
 import { deleteUnlessHeld } from './holds.js';
 import { newestFirst, type Page, paging, toPage } from './paging.js';
@@ -31,6 +31,7 @@ export async function listDatasets(
 }
 
 export async function deleteDataset(call: Call, id: string): Promise<void> {
+  requireWriter(call);
   const { db, blobs } = call.store;
   const { blob } = await findDataset(call, id);
   await deleteUnlessHeld(call, id, () => db.dataset.deleteMany({ where: { id } }));

@@ -96,6 +96,8 @@ export const RUN = named(
     labels: descriptions('As in the request.'),
     priority: Type.Integer(),
     timeout_seconds: nullable(Type.Number()),
+    webhook: nullable(Type.String()),
+    webhook_status: nullable(Type.String(), '`pending`, `delivered` or `failed`.'),
     progress: named('Progress', Type.Object({ fraction: Type.Number({ minimum: 0, maximum: 1 }) })),
     attempts: integer('How many times a solver has started or resumed the run.'),
     metrics: anyObject("The run's scalar results."),

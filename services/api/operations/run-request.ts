@@ -65,6 +65,10 @@ export const RUN_OPTIONS = {
     Type.Number({ exclusiveMinimum: 0, maximum: 100_000_000 }),
     'The run fails if it has not ended this long after it first started.',
   ),
+  webhook: optional(
+    line(2000),
+    'A URL to which the run is posted when it ends. The operator must have allowed its origin.',
+  ),
 };
 
 const RUN_REQUEST = fields({

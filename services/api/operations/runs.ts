@@ -4,7 +4,7 @@ import { isId } from '../../core/store/ids.js';
 import { endRun, unfinished } from '../../core/store/lifecycle.js';
 import { asRun, hasEnded, type RunRecord } from '../../core/store/records.js';
 import { quote } from '../../core/wording.js';
-import type { Call } from './call.js';
+import { type Call, requireWriter } from './call.js';
 import { fields, line, oneOf } from './fields.js';
 import { deleteUnlessHeld } from './holds.js';
 import { newestFirst, type Page, paging, toPage } from './paging.js';
@@ -70,11 +70,13 @@ export async function listRuns({ store, caller }: Call, query: Static<typeof LIS
 
 /** A run that has ended stays as it is. */
 export async function cancelRun(call: Call, id: string): Promise<RunView> {
+  requireWriter(call);
   await findRun(call, id);
   return viewRun((await endRun(call.store, unfinished(id), { status: 'cancelled' })) ?? (await findRun(call, id)));
 }
 
 export async function deleteRun(call: Call, id: string): Promise<void> {
+  requireWriter(call);
   const { db, blobs } = call.store;
   const run = await findRun(call, id);
   if (!hasEnded(run)) throw new FactordError('conflict', `${id} is ${run.status}. Cancel it before you delete it.`);

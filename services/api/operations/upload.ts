@@ -16,7 +16,7 @@ import { newId } from '../../core/store/ids.js';
 import { asDataset } from '../../core/store/records.js';
 import type { Store } from '../../core/store/store.js';
 import type { Ingested } from '../files/jobs.js';
-import type { Call } from './call.js';
+import { type Call, requireWriter } from './call.js';
 import { fields, line, oneOf } from './fields.js';
 import { createOnce, type Keyed } from './idempotency.js';
 import type { DatasetView } from './resources.js';
@@ -49,6 +49,7 @@ const SCRATCH_PREFIX = 'factord-upload-';
 const ABANDONED_MS = 24 * 3600 * 1000;
 
 export async function uploadDataset(call: Call, upload: Upload): Promise<DatasetView> {
+  requireWriter(call);
   const { config } = call.store;
   checkLimit(readLimits(config), 'maxUploadBytes', upload.bytes ?? 0);
   const folder = await mkdtemp(join(config.scratchDir, SCRATCH_PREFIX));

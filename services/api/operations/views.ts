@@ -67,6 +67,8 @@ export function viewRun(run: RunRecord): RunView {
     labels,
     priority,
     timeout_seconds: run.timeoutSeconds,
+    webhook: run.webhook,
+    webhook_status: run.webhookStatus,
     progress: { fraction: run.progress },
     attempts,
     metrics: result?.metrics ?? {},

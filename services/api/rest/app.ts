@@ -1,20 +1,24 @@
+import cors from '@fastify/cors';
 import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { FactordError } from '../../core/errors.js';
 import { fieldsFromText } from '../../core/from-text.js';
 import { quote } from '../../core/wording.js';
+import type { Tls } from '../access/tls.js';
 import { beginCall, readRequest, reportError, type Service } from '../operations/call.js';
 import { fields } from '../operations/fields.js';
 import { openApiDocument } from './openapi.js';
 import { sendProblem } from './replies.js';
-import type { Route } from './route.js';
+import type { OpenRoute, Route } from './route.js';
 import { ROUTES } from './routes.js';
 
 const NO_QUERY = fields({});
-const PROBES = ['/healthz', '/readyz'];
+const PROBES = ['/healthz', '/readyz', '/metrics'];
+const METHODS = ['GET', 'POST', 'DELETE'];
+const EXPOSED_HEADERS = ['content-disposition', 'location', 'retry-after'];
 
-export async function createRestApp(service: Service): Promise<FastifyInstance> {
+export async function createRestApp(service: Service, tls?: Tls): Promise<FastifyInstance> {
   const { log } = service.store;
   const sendError = (error: FastifyError, _request: FastifyRequest, reply: FastifyReply): FastifyReply => {
     const { statusCode = 500, message } = error;
@@ -25,6 +29,7 @@ export async function createRestApp(service: Service): Promise<FastifyInstance> 
     );
   };
   const app = Fastify({
+    ...(tls && { https: tls }),
     frameworkErrors: sendError,
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2000 },
@@ -35,8 +40,19 @@ export async function createRestApp(service: Service): Promise<FastifyInstance> 
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
 
-  app.addHook('onRequest', async (_request, reply) => void reply.header('x-content-type-options', 'nosniff'));
-  app.addHook('onResponse', async ({ method, url }, { statusCode: status, elapsedTime }) => {
+  app.addHook('onRequest', async ({ headers }, reply) => {
+    reply.header('x-content-type-options', 'nosniff');
+    service.gate.checkSource(headers);
+  });
+  const origin = service.gate.corsOrigins;
+  if (origin.length > 0) await app.register(cors, { origin, methods: METHODS, exposedHeaders: EXPOSED_HEADERS });
+  app.addHook('onResponse', async ({ method, url, routeOptions }, { statusCode: status, elapsedTime }) => {
+    service.metrics.countRequest(
+      'rest',
+      routeOptions.url ? `${method} ${routeOptions.url}` : 'other',
+      status,
+      elapsedTime,
+    );
     const path = url.split('?')[0];
     log[PROBES.includes(path) ? 'debug' : 'info']({ method, path, status, ms: Math.round(elapsedTime) }, 'Request');
   });
@@ -46,15 +62,16 @@ export async function createRestApp(service: Service): Promise<FastifyInstance> 
   return app;
 }
 
-function addRoute(app: FastifyInstance, service: Service, route: Route): void {
+function addRoute(app: FastifyInstance, service: Service, route: Route | OpenRoute): void {
   const { method, path, query: schema = NO_QUERY } = route;
   app.route<{ Params: Record<string, string>; Querystring: Record<string, string | string[]> }>({
     method,
     url: path.replace(/{(\w+)}/g, ':$1'),
     async handler(request, reply) {
+      if ('answer' in route) return route.answer({ service, request, reply });
       const gone = new AbortController();
       reply.raw.once('close', () => gone.abort());
-      const call = await beginCall(service, gone.signal);
+      const call = await beginCall(service, request.headers, gone.signal);
       const query = readRequest(schema, fieldsFromText(schema, request.query));
       return route.handle({ call, query, path: request.params, request, reply });
     },
@@ -63,7 +80,7 @@ function addRoute(app: FastifyInstance, service: Service, route: Route): void {
 
 function refuseRoute(app: FastifyInstance, { method, url }: FastifyRequest, reply: FastifyReply): FastifyReply {
   const path = url.split('?')[0];
-  const allowed = (['GET', 'POST', 'DELETE'] as const).filter((other) => app.findRoute({ method: other, url: path }));
+  const allowed = METHODS.filter((other) => app.findRoute({ method: other, url: path }));
   if (allowed.length === 0) {
     return sendProblem(reply, { code: 'not_found', detail: `There is no route ${quote(path)}. /docs lists them.` });
   }

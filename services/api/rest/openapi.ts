@@ -7,7 +7,7 @@ import { exampleRequest } from '../operations/examples.js';
 import { fields, oneOf } from '../operations/fields.js';
 import { PROBLEM, RESOURCES } from '../operations/resources.js';
 import { inputsSchema, REFERENCE_OPTIONS, RUN_OPTIONS } from '../operations/run-request.js';
-import type { Route } from './route.js';
+import type { OpenRoute, Route } from './route.js';
 import { ROUTES } from './routes.js';
 
 const link = (name: string): TSchema => Type.Unsafe({ $ref: `#/components/schemas/${name}` });
@@ -58,7 +58,7 @@ function runRequestSchema(): object {
   };
 }
 
-function parameters({ path, query, headers = {} }: Route): object[] {
+function parameters({ path, query, headers = {} }: Route | OpenRoute): object[] {
   const optional = (place: string, schemas: Record<string, Keywords>): object[] =>
     Object.entries(schemas).map(([name, { description, ...schema }]) => ({ name, in: place, description, schema }));
   return [
@@ -73,7 +73,7 @@ function parameters({ path, query, headers = {} }: Route): object[] {
   ];
 }
 
-function operation(route: Route): object {
+function operation(route: Route | OpenRoute): object {
   const { operationId, tag, summary, description, body, responses } = route;
   return {
     operationId,
@@ -99,8 +99,11 @@ export function openApiDocument(): object {
       description: 'Upload a matrix, start a run, watch its loss fall, and download its factors and figures.',
       license: { name: 'MIT', identifier: 'MIT' },
     },
+    // A server on the loopback needs no key.
+    security: [{ key: [] }, {}],
     paths,
     components: {
+      securitySchemes: { key: { type: 'http', scheme: 'bearer', description: 'From `factord keys create`.' } },
       responses: {
         Problem: { description: 'An error.', content: { 'application/problem+json': { schema: PROBLEM } } },
       },

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { ERROR_STATUS } from '../../core/errors.js';
+import { ERROR_STATUS, RETRY_AFTER } from '../../core/errors.js';
 import type { Failure } from '../../core/failure.js';
 import type { RunEvent } from '../../core/store/records.js';
 import { type Call, reportError } from '../operations/call.js';
@@ -16,7 +16,8 @@ export function sendProblem(
   { code, detail }: Failure,
   status: number = ERROR_STATUS[code],
 ): FastifyReply {
-  if (code === 'unavailable') reply.header('retry-after', '1');
+  if (code in RETRY_AFTER) reply.header('retry-after', RETRY_AFTER[code]);
+  if (code === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
   const problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Cancelled', status, code, detail };
   return reply.code(status).type('application/problem+json').send(JSON.stringify(problem));
 }

@@ -1,7 +1,7 @@
 /** A route is declared once: the server and the OpenAPI document are both made from the declaration. */
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Static, TSchema } from 'typebox';
-import type { Call } from '../operations/call.js';
+import type { Call, Service } from '../operations/call.js';
 
 /** Schemas by media type. */
 export type Content = Record<string, { schema: object }>;
@@ -31,6 +31,11 @@ export interface Route<Query extends TSchema = TSchema> {
   responses: Record<number, { description: string; content?: Content }>;
   /** Returns the JSON to send, or `reply` once it has been sent. */
   handle(exchange: Exchange<Static<Query>>): unknown;
+}
+
+/** A route that is not a call of any project, and so takes no API key. */
+export interface OpenRoute extends Omit<Route, 'handle'> {
+  answer(exchange: { service: Service; request: FastifyRequest; reply: FastifyReply }): unknown;
 }
 
 export const route = <Query extends TSchema>(declared: Route<Query>): Route => declared as unknown as Route;

@@ -4,7 +4,7 @@ import { getMethod, listMethods } from '../operations/methods.js';
 import { METHOD, named, pageOf } from '../operations/resources.js';
 import { DATASET_ROUTES } from './datasets.js';
 import { RESULT_ROUTES } from './results.js';
-import { ok, type Route, route } from './route.js';
+import { type OpenRoute, ok, type Route, route } from './route.js';
 import { RUN_ROUTES } from './runs.js';
 
 const HEALTH = named('Health', Type.Object({ status: Type.String() }));
@@ -30,28 +30,41 @@ const METHOD_ROUTES: Route[] = [
   }),
 ];
 
-const PROBE_ROUTES: Route[] = [
-  route({
+const PROBE_ROUTES: OpenRoute[] = [
+  {
     method: 'GET',
     path: '/healthz',
     operationId: 'checkHealth',
     tag: 'Service',
     summary: 'Whether the process is alive',
     responses: ok('It is.', HEALTH),
-    handle: () => ({ status: 'ok' }),
-  }),
-  route({
+    answer: () => ({ status: 'ok' }),
+  },
+  {
     method: 'GET',
     path: '/readyz',
     operationId: 'checkReadiness',
     tag: 'Service',
     summary: 'Whether it can reach its database, queue and blob store',
     responses: ok('It can.', HEALTH),
-    handle: ({ call }) => checkReady(call).then(() => ({ status: 'ok' })),
-  }),
+    answer: ({ service }) => checkReady(service).then(() => ({ status: 'ok' })),
+  },
+  {
+    method: 'GET',
+    path: '/metrics',
+    operationId: 'readMetrics',
+    tag: 'Service',
+    summary: 'Queue depth, run times, failures and requests, for Prometheus',
+    description: "Where keys are required it takes the operator's metrics token, or a project's key for its own runs.",
+    responses: { 200: { description: 'The metrics.', content: { 'text/plain': { schema: { type: 'string' } } } } },
+    async answer({ service: { gate, metrics }, request, reply }) {
+      const text = await metrics.render(await gate.admitToMetrics(request.headers));
+      return reply.type('text/plain; version=0.0.4').send(text);
+    },
+  },
 ];
 
-export const ROUTES: readonly Route[] = [
+export const ROUTES: readonly (Route | OpenRoute)[] = [
   ...DATASET_ROUTES,
   ...METHOD_ROUTES,
   ...RUN_ROUTES,

@@ -6,6 +6,7 @@ import type { Prisma } from './generated/client.js';
 import { LANES } from './queue.js';
 import { asRun, type Engine, type RunRecord, type RunStatus, type StoredResult, UNFINISHED } from './records.js';
 import type { Store } from './store.js';
+import { countEnded } from './totals.js';
 
 /** One solver's turn at a run. Its writes count only while the run is running under that number. */
 export interface Attempt {
@@ -97,6 +98,7 @@ export async function endRun(store: Store, where: Guard, ending: Ending): Promis
   };
   const ended = await store.db.$transaction(async (tx) => {
     const run = await transition(tx, where, data);
+    if (run) await countEnded(tx, run);
     return run && { run, scratch: await releaseAll(tx, run.id) };
   });
   if (!ended) return undefined;

@@ -56,6 +56,7 @@ export type RunRecord = With<
     warnings: Warning[];
     error: Failure | null;
     engine: Engine | null;
+    webhookStatus: 'pending' | 'delivered' | 'failed' | null;
     result: StoredResult | null;
   }
 >;

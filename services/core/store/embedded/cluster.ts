@@ -30,6 +30,17 @@ export class Cluster {
     return readFileSync(join(this.folder, 'password'), 'utf8');
   }
 
+  /** From the server's lock file, whose first line is its process id and whose fourth is its port. */
+  runningPort(): number | undefined {
+    try {
+      const lines = readFileSync(join(this.folder, 'data/postmaster.pid'), 'utf8').split('\n');
+      process.kill(Number(lines[0]), 0); // throws if there is no such process
+      return Number(lines[3]);
+    } catch {
+      return undefined;
+    }
+  }
+
   /** Creates the data folder unless it exists. An interrupted attempt leaves none. */
   async initialize(durable: boolean): Promise<void> {
     if (existsSync(join(this.folder, 'data'))) return;

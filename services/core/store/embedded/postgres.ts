@@ -25,12 +25,21 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
+const urlOf = (password: string, port: number): string => `postgresql://${USER}:${password}@127.0.0.1:${port}/postgres`;
+
+/** The server of that data folder: the one that is running, which `stop` then leaves alone, or else a new one. */
+export async function joinPostgres(dataDir: string, log: Log): Promise<EmbeddedPostgres> {
+  const cluster = new Cluster(join(resolve(dataDir), 'postgres'));
+  const port = cluster.runningPort();
+  return port ? { url: urlOf(cluster.password, port), stop: async () => {} } : startPostgres(dataDir, log);
+}
+
 /** A `disposable` database skips the writes that only guard against a power cut. */
 export async function startPostgres(dataDir: string, log: Log, { disposable = false } = {}): Promise<EmbeddedPostgres> {
   const cluster = new Cluster(join(resolve(dataDir), 'postgres'));
   await cluster.initialize(!disposable);
   const port = await freePort();
-  const url = `postgresql://${USER}:${cluster.password}@127.0.0.1:${port}/postgres`;
+  const url = urlOf(cluster.password, port);
   const settings = {
     port,
     listen_addresses: '127.0.0.1',
