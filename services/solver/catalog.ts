@@ -10,6 +10,9 @@ import { nmfSpec } from './methods/nmf/spec.js';
 import { nmfkSpec } from './methods/nmfk/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
 import { rankSurveySpec } from './methods/rank-survey/spec.js';
+import { stnmfConsensusSpec } from './methods/stnmf/consensus/spec.js';
+import { stnmfEnsembleSpec } from './methods/stnmf/ensemble/spec.js';
+import { stnmfMeasureSpec, stnmfSpec } from './methods/stnmf/spec.js';
 import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
 import { uoiNmfSpec } from './methods/uoi-nmf/spec.js';
@@ -27,6 +30,10 @@ export const CATALOG: readonly Method[] = [
   method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
   method(prepareSpec, () => import('./methods/prepare/run.js')),
   method(vectorizeSpec, () => import('./methods/vectorize/run.js')),
+  method(stnmfSpec, () => import('./methods/stnmf/run.js')),
+  method(stnmfMeasureSpec, () => import('./methods/stnmf/measure.js')),
+  method(stnmfEnsembleSpec, () => import('./methods/stnmf/ensemble/run.js')),
+  method(stnmfConsensusSpec, () => import('./methods/stnmf/consensus/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
   method(nmfSpec, () => import('./methods/nmf/run.js')),

@@ -13,6 +13,8 @@ export interface Task<Shared, Item, Output> {
 }
 
 export interface Context {
+  /** The run's seed, for a generator whose random numbers are laid down elsewhere. All else draws from `random`. */
+  readonly seed: number;
   readonly precision: Precision;
   /** The random stream of that name, derived from the run's seed and this context's scope. */
   random(...path: StreamPath): Random;
@@ -65,6 +67,7 @@ export function createContext(host: Host, path: readonly string[] = [], start = 
   const key = (name: string): string => JSON.stringify([...path, name]);
   const progress = (fraction: number): void => host.progress(start + width * Math.min(Math.max(fraction, 0), 1));
   return {
+    seed: host.seed,
     precision: host.precision,
     random: (...stream) => randomStream(host.seed, ...path, ...stream),
     progress,

@@ -1,8 +1,10 @@
 import type { Generator } from '../generator.js';
 import { lowRank } from './low-rank.js';
+import { simulatedCell } from './simulated-cell.js';
 
 /** The first is the default. */
 // biome-ignore format: one line a generator
 export const GENERATORS: readonly Generator[] = [
   lowRank,
+  simulatedCell,
 ];
