@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { tabulate, toSparse, withPrecision, zeros } from '../../services/core/data/matrix.js';
-import { combine, projectedGradientSquares } from '../../services/solver/numerics/elementwise.js';
+import { columnNorms, combine, projectedGradientSquares, reciprocals, scaleColumns } from '../../services/solver/numerics/elementwise.js';
 import { nonNegativeLeastSquares } from '../../services/solver/numerics/least-squares.js';
 import { gram, multiply } from '../../services/solver/numerics/products.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
@@ -24,7 +24,7 @@ onEachKernelSet(() => {
     const W = nonNegativeLeastSquares(G, B);
     expectClose(found.factor, W, { rtol, atol: rtol });
     expectClose(found.gram, gram(W), { rtol });
-    const gradient = combine(1, multiply(previous, G), -1, B);
+    const gradient = scaleColumns(combine(1, multiply(previous, G), -1, B), reciprocals(columnNorms(F)));
     expectClose(found.gradient ** 2, projectedGradientSquares(previous, gradient), { rtol });
     expect(await withThreads(2, step)).toEqual(found);
   });

@@ -15,7 +15,7 @@ export function isSingular({ gram: { values: G } }: PairFactor): boolean {
 
 /**
  * Writes argmin ‖X − W·Fᵀ‖ over W ≥ 0 to `W`, for a `fixed` F that is not singular. The same pass gives `gradient`, the
- * norm of the projected gradient at `previous`.
+ * norm of the projected gradient at `previous`, as it would be with the lengths of F's columns moved into W.
  */
 export function rankTwoStep(
   X: Sparse,

@@ -9,14 +9,15 @@ import {
   withPrecision,
   zeros,
 } from '../../../core/data/matrix.js';
-import { selectRows, transpose } from '../../../core/data/rearrange.js';
-import { scaleColumns, sumOfSquares } from '../../numerics/elementwise.js';
+import { selectRows } from '../../../core/data/rearrange.js';
+import { columnNorms, reciprocals, scaleColumns, sumOfSquares } from '../../numerics/elementwise.js';
 import { machineEpsilon } from '../../numerics/model.js';
 import { gram, multiply, transposed } from '../../numerics/products.js';
 import type { Random } from '../../numerics/random.js';
-import { isSingular, type PairFactor, rankTwoStep } from '../../numerics/rank-two.js';
+import { isSingular, rankTwoStep } from '../../numerics/rank-two.js';
 import { lineLengths } from '../../numerics/statistics/lines.js';
-import { argmax, argmin, positions } from '../../numerics/statistics/order.js';
+import { argmax, argmin } from '../../numerics/statistics/order.js';
+import { keptTranspose } from '../../numerics/stripes.js';
 import type { Hiernmf2Params } from './spec.js';
 import { type Topic, topicOf } from './topic.js';
 
@@ -54,7 +55,7 @@ const ATTEMPTS = 3;
 
 /** Null if no start finds two topics. */
 export function bisect(corpus: Corpus, documents: Uint32Array, options: BisectOptions): Bisection | null {
-  const part = options.isRoot ? whole(corpus) : cut(corpus, documents);
+  const part = cut(corpus, documents, options.isRoot);
   if (part.terms.length < 2) return null;
   for (const W of starts(part, corpus.W0, options.random)) {
     const fit = fitRankTwo(part, W, corpus, options.watch);
@@ -62,26 +63,24 @@ export function bisect(corpus: Corpus, documents: Uint32Array, options: BisectOp
     const isLeft = (at: number): boolean => fit.F.values[2 * at] > fit.F.values[2 * at + 1];
     const sides = [documents.filter((_, at) => isLeft(at)), documents.filter((_, at) => !isLeft(at))];
     if (options.isRoot && sides.some((side) => side.length === 0)) continue;
-    return { ...fit, sides, topics: [0, 1].map((t) => topicOf(part.terms, column(W, t))) };
+    return { ...fit, sides, topics: [0, 1].map((t) => topicOf(part.terms, column(W, t), corpus.byDocument.cols)) };
   }
   return null;
 }
 
-function whole({ byDocument }: Corpus): Part {
-  return { terms: positions(byDocument.cols), byTerm: transpose(byDocument), byDocument };
-}
-
-/** The documents, without the terms that none of them holds. */
-function cut(corpus: Corpus, documents: Uint32Array): Part {
-  const rows = selectRows(corpus.byDocument, documents);
-  const { indices } = rows;
-  const renumbered = new Uint32Array(rows.cols);
-  for (let at = 0; at < indices.length; at++) renumbered[indices[at]] = 1;
-  const terms: number[] = [];
-  for (let term = 0; term < rows.cols; term++) if (renumbered[term]) renumbered[term] = terms.push(term) - 1;
-  for (let at = 0; at < indices.length; at++) indices[at] = renumbered[indices[at]];
-  const byDocument = { ...rows, cols: terms.length };
-  return { terms: new Uint32Array(terms), byTerm: transpose(byDocument), byDocument };
+/** The terms go in order of their frequency: rows of equal length, one after another, make the kernel's loops predictable. */
+function cut({ byDocument }: Corpus, documents: Uint32Array, keepsUnused = false): Part {
+  const all = keptTranspose(selectRows(byDocument, documents));
+  const byFrequency: number[][] = [];
+  for (let term = 0; term < all.rows; term++) {
+    const frequency = all.indptr[term + 1] - all.indptr[term];
+    if (frequency === 0 && !keepsUnused) continue;
+    byFrequency[frequency] ??= [];
+    byFrequency[frequency].push(term);
+  }
+  const terms = new Uint32Array(byFrequency.flat());
+  const byTerm = selectRows(all, terms);
+  return { terms, byTerm, byDocument: keptTranspose(byTerm) };
 }
 
 function* starts({ terms, byDocument }: Part, W0: Dense | undefined, random: Random): Generator<Dense> {
@@ -124,24 +123,18 @@ function fitRankTwo(
     if (isSingular(topics)) return null;
     const explained = topics.gram.values.reduce((total: number, x, at) => total + x * weights.gram.values[at], 0);
     watch(iteration, Math.sqrt(Math.max(size - explained, 0)));
-    normalize(topics, F);
     // W is exact for F, so all of the gradient lies in F, and the next solve for F meets it on its way.
     weights = rankTwoStep(byDocument, topics, spare, F);
     if (iteration === 1) firstGradient = weights.gradient;
     const converged = iteration > min_iter && weights.gradient <= Math.max(tol * firstGradient, rounding);
-    if (converged || iteration === max_iter) return { F, converged };
+    if (converged || iteration === max_iter) return { F: moveLengths(W, F), converged };
     spare = F;
   }
 }
 
-/** Moves the lengths of the topics into F. */
-function normalize({ factor, gram: G }: PairFactor, F: Dense): void {
-  const lengths = [Math.sqrt(G.values[0]), Math.sqrt(G.values[3])];
-  const cosine = G.values[1] / lengths[0] / lengths[1];
-  scaleColumns(
-    factor,
-    lengths.map((length) => 1 / length),
-  );
-  scaleColumns(F, lengths);
-  G.values.set([1, cosine, cosine, 1]);
+/** Gives W unit columns, and returns F with their lengths. */
+function moveLengths(W: Dense, F: Dense): Dense {
+  const lengths = columnNorms(W);
+  scaleColumns(W, reciprocals(lengths));
+  return scaleColumns(F, lengths);
 }

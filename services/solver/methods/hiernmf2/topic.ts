@@ -1,7 +1,6 @@
 /** Topic vectors, and the priority of a split (Kuang and Park 2013). */
 import type { Floats, Sparse } from '../../../core/data/matrix.js';
 import { fromTriplets } from '../../../core/data/rearrange.js';
-import { argsort } from '../../numerics/statistics/order.js';
 
 /** The non-zeros of a vector over the terms, heaviest first and equal ones by index. */
 export interface Topic {
@@ -9,15 +8,30 @@ export interface Topic {
   weights: Float64Array;
 }
 
-/** `terms` ascend, and `weights[i]` is that of `terms[i]`. */
-export function topicOf(terms: Uint32Array, weights: Floats): Topic {
-  const held: number[] = [];
-  for (let i = 0; i < weights.length; i++) if (weights[i] > 0) held.push(i);
-  const order = argsort(
-    held.map((i) => weights[i]),
-    'descending',
-  ).map((at) => held[at]);
-  return { terms: order.map((i) => terms[i]), weights: new Float64Array(order).map((i) => weights[i]) };
+/** `weights[i]` is that of `terms[i]`, one of m. A plain sort and a search are faster than an argsort. */
+export function topicOf(terms: Uint32Array, weights: Floats, m: number): Topic {
+  const byTerm = new Float64Array(m);
+  for (let i = 0; i < terms.length; i++) byTerm[terms[i]] = weights[i];
+  const ascending = new Float64Array(weights).sort();
+  const sorted = ascending.slice(ascending.lastIndexOf(0) + 1).reverse();
+  const ordered = new Uint32Array(sorted.length);
+  const equalsPlaced = new Uint32Array(sorted.length);
+  for (let term = 0; term < m; term++) {
+    if (byTerm[term] === 0) continue;
+    const first = firstPlace(sorted, byTerm[term]);
+    ordered[first + equalsPlaced[first]++] = term;
+  }
+  return { terms: ordered, weights: sorted };
+}
+
+function firstPlace(descending: Float64Array, weight: number): number {
+  let low = 0;
+  for (let high = descending.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (descending[middle] > weight) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 /** The place of each of the m terms in decreasing order. Those of weight zero follow by index. */

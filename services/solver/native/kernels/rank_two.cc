@@ -40,12 +40,14 @@ class PairProblem {
   ALWAYS_INLINE Pair solve(Pair b) const {
     const Pair unit = b * shrink_;
     const Pair free = (unit - cosine_ * swapped(unit)) * stretch_, alone = unit * shrink_;
-    if (free[0] > 0 && free[1] > 0) return free;
-    return unit[0] >= unit[1] ? Pair{alone[0], 0} : Pair{0, alone[1]};
+    // Selected without branches, since no predictor foresees which case a row is.
+    const auto isLarger = (unit > swapped(unit)) | ((unit == swapped(unit)) & (Pair{1, 0} > 0));
+    return ((free > 0) & (swapped(free) > 0)) ? free : isLarger ? alone : Pair{};
   }
 
+  // As it would be if the components had unit length.
   ALWAYS_INLINE Pair projectedGradient(Pair w, Pair b) const {
-    const Pair gradient = diagonal_ * w + across_ * swapped(w) - b;
+    const Pair gradient = (diagonal_ * w + across_ * swapped(w) - b) * shrink_;
     return ((gradient < 0) | (w > 0)) ? gradient : Pair{};
   }
 
@@ -60,7 +62,7 @@ class PairProblem {
 };
 
 // (X, F, G, previous, W, WtW): W = argmin ‖X − W·Fᵀ‖ over W ≥ 0, given G = FᵀF. G and WtW are float64.
-// Returns the squared norm of the projected gradient at `previous`, if that is given.
+// Returns the squared norm of the projected gradient at `previous`, if that is given, for F at unit columns.
 template <class T>
 double rankTwoStep(const Call& call) {
   const Sparse<T> X = call.sparse<T>(0);
