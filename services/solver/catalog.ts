@@ -2,6 +2,7 @@
 import { FactordError } from '../core/errors.js';
 import { quote, suggest } from '../core/wording.js';
 import { type Method, method } from './contract/spec.js';
+import { cheetahSpec } from './methods/cheetah/spec.js';
 import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
 import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
@@ -46,6 +47,7 @@ export const CATALOG: readonly Method[] = [
   method(nmfkSpec, () => import('./methods/nmfk/run.js')),
   method(hnmfkSpec, () => import('./methods/hnmfk/run.js')),
   method(rankSurveySpec, () => import('./methods/rank-survey/run.js')),
+  method(cheetahSpec, () => import('./methods/cheetah/run.js')),
 ];
 
 export function findMethod(name: string): Method {

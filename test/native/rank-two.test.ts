@@ -1,6 +1,12 @@
 import { expect, test } from 'vitest';
 import { tabulate, toSparse, withPrecision, zeros } from '../../services/core/data/matrix.js';
-import { columnNorms, combine, projectedGradientSquares, reciprocals, scaleColumns } from '../../services/solver/numerics/elementwise.js';
+import {
+  columnNorms,
+  combine,
+  projectedGradientSquares,
+  reciprocals,
+  scaleColumns,
+} from '../../services/solver/numerics/elementwise.js';
 import { nonNegativeLeastSquares } from '../../services/solver/numerics/least-squares.js';
 import { gram, multiply } from '../../services/solver/numerics/products.js';
 import { randomStream } from '../../services/solver/numerics/random.js';

@@ -12,6 +12,7 @@ import { type Location, loadFigure, loadValue, packValue } from '../../core/stor
 import { dropped } from '../../core/threads.js';
 import { type ArchiveRequest, archiveEntries } from './archive.js';
 import { FIGURE_FORMATS, type FigureFormat, figureBytes } from './figures.js';
+import { searchTable } from './search.js';
 
 export interface Ingested {
   blob: string;
@@ -59,6 +60,8 @@ export const JOBS = {
       dropped(value.kind === 'matrix' ? value.data.values.byteLength : 0);
     }
   },
+
+  search: searchTable,
 
   async *figure(blobs: Blobs, job: { blob: string; name: string; format: FigureFormat }): FileStream {
     const bytes = await figureBytes(await loadFigure(blobs, job.blob, job.name), job.format);

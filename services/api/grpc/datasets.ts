@@ -6,6 +6,7 @@ import { UPLOAD, uploadDataset } from '../operations/upload.js';
 import * as proto from './generated/factord/v1/datasets.js';
 import { handlersFor } from './handlers.js';
 import { present, readMessage } from './messages.js';
+import { searchByMessage } from './search.js';
 
 async function receive(call: Call, messages: AsyncIterableIterator<proto.DatasetsUploadRequest>): Promise<object> {
   const first = await messages.next();
@@ -27,6 +28,7 @@ export function datasetsServer(service: Service): proto.DatasetsServer {
     get: unary(proto.DatasetsGetResponse, async (call, { id }) => ({ dataset: await getDataset(call, id) })),
     list: unary(proto.DatasetsListResponse, (call, query) => listDatasets(call, readMessage(LIST_DATASETS, query))),
     delete: unary(proto.DatasetsDeleteResponse, (call, { id }) => deleteDataset(call, id)),
+    search: unary(proto.DatasetsSearchResponse, searchByMessage),
     download: download((call, { id, ...query }) => downloadDataset(call, id, readMessage(DOWNLOAD_VALUE, query))),
   };
 }

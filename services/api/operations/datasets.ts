@@ -33,7 +33,7 @@ export async function listDatasets(
 export async function deleteDataset(call: Call, id: string): Promise<void> {
   requireWriter(call);
   const { db, blobs } = call.store;
-  const { blob } = await findDataset(call, id);
+  const { blob, indexBlob } = await findDataset(call, id);
   await deleteUnlessHeld(call, id, () => db.dataset.deleteMany({ where: { id } }));
-  await blobs.discard([blob]);
+  await blobs.discard([blob, indexBlob]);
 }

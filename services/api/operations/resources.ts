@@ -31,7 +31,7 @@ const STATUS = named('RunStatus', oneOf(STATUSES));
 export const PRECISION = named('Precision', oneOf(PRECISIONS));
 const CODE = named('ErrorCode', oneOf(Object.keys(ERROR_STATUS) as ErrorCode[]));
 const KIND = named('ValueKind', oneOf(['matrix', 'graph', 'table', 'collection', 'document']));
-const WARNING = named('Warning', Type.Object({ code: Type.String(), message: Type.String() }));
+export const WARNING = named('Warning', Type.Object({ code: Type.String(), message: Type.String() }));
 const failure = { code: CODE, detail: text('The cause and the way out.') };
 const FAILURE = named('Failure', Type.Object(failure));
 

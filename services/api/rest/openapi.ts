@@ -8,6 +8,7 @@ import { fields, oneOf } from '../operations/fields.js';
 import { PROBLEM, RESOURCES } from '../operations/resources.js';
 import { inputsSchema, REFERENCE_OPTIONS, RUN_OPTIONS } from '../operations/run-request.js';
 import type { OpenRoute, Route } from './route.js';
+import { SEARCH_REQUEST } from '../operations/search.js';
 import { ROUTES } from './routes.js';
 
 const link = (name: string): TSchema => Type.Unsafe({ $ref: `#/components/schemas/${name}` });
@@ -111,6 +112,7 @@ export function openApiDocument(): object {
         ...RESOURCES,
         Reference: REFERENCE_OPTIONS,
         RunRequest: runRequestSchema(),
+        SearchRequest: withDefaultsInWords(SEARCH_REQUEST as Keywords),
         ...Object.fromEntries(methods),
       },
     },

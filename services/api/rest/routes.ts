@@ -6,6 +6,7 @@ import { DATASET_ROUTES } from './datasets.js';
 import { RESULT_ROUTES } from './results.js';
 import { type OpenRoute, ok, type Route, route } from './route.js';
 import { RUN_ROUTES } from './runs.js';
+import { SEARCH_ROUTE } from './search.js';
 
 const HEALTH = named('Health', Type.Object({ status: Type.String() }));
 
@@ -66,6 +67,7 @@ const PROBE_ROUTES: OpenRoute[] = [
 
 export const ROUTES: readonly (Route | OpenRoute)[] = [
   ...DATASET_ROUTES,
+  SEARCH_ROUTE,
   ...METHOD_ROUTES,
   ...RUN_ROUTES,
   ...RESULT_ROUTES,

@@ -22,9 +22,12 @@ export async function collectOrphans(store: Store, stopped: AbortSignal): Promis
 
 async function discardUnnamed({ db, blobs, log }: Store, listed: Listed[]): Promise<void> {
   const where = { id: { in: listed.map(({ owner }) => owner) } };
-  const datasets = await db.dataset.findMany({ where, select: { blob: true } });
+  const datasets = await db.dataset.findMany({ where, select: { blob: true, indexBlob: true } });
   const runs = (await db.run.findMany({ where })).map(asRun);
-  const named = new Set([...datasets.map(({ blob }) => blob), ...runs.map(({ result }) => result?.blob)]);
+  const named = new Set([
+    ...datasets.flatMap(({ blob, indexBlob }) => [blob, indexBlob]),
+    ...runs.map(({ result }) => result?.blob),
+  ]);
   const atWork = new Set(runs.filter((run) => !hasEnded(run)).map(({ id }) => id));
   const orphans = listed.filter(({ key, owner }) => !named.has(key) && !atWork.has(owner)).map(({ key }) => key);
   await blobs.discard(orphans);
