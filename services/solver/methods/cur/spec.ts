@@ -146,7 +146,7 @@ export const uoiCurSpec = defineSpec({
   },
 
   memory({ inputs: { X, uniforms, subsamples }, params }) {
-    const { ks, cs } = params as UoiCurSettings;
+    const { ks, cs } = listRanks(params.max_k, params.ks, params.cs);
     const tallies = 16 * ks.length * X.shape[1] * (Math.min(params.n_boots, MOST_BATCHES) + 2);
     const given = 16 * ((uniforms?.stored ?? 0) + (subsamples?.stored ?? 0));
     return (

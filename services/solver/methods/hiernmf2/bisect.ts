@@ -10,7 +10,7 @@ import {
   zeros,
 } from '../../../core/data/matrix.js';
 import { selectRows } from '../../../core/data/rearrange.js';
-import { columnNorms, reciprocals, scaleColumns, sumOfSquares } from '../../numerics/elementwise.js';
+import { columnNorms, inner, reciprocals, scaleColumns, sumOfSquares } from '../../numerics/elementwise.js';
 import { machineEpsilon } from '../../numerics/model.js';
 import { gram, multiply, transposed } from '../../numerics/products.js';
 import type { Random } from '../../numerics/random.js';
@@ -121,8 +121,7 @@ function fitRankTwo(
     const F = weights.factor;
     const topics = rankTwoStep(byTerm, weights, W);
     if (isSingular(topics)) return null;
-    const explained = topics.gram.values.reduce((total: number, x, at) => total + x * weights.gram.values[at], 0);
-    watch(iteration, Math.sqrt(Math.max(size - explained, 0)));
+    watch(iteration, Math.sqrt(Math.max(size - inner(topics.gram, weights.gram), 0)));
     // W is exact for F, so all of the gradient lies in F, and the next solve for F meets it on its way.
     weights = rankTwoStep(byDocument, topics, spare, F);
     if (iteration === 1) firstGradient = weights.gradient;
