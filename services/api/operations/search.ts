@@ -7,7 +7,7 @@ import type { DatasetRecord } from '../../core/store/records.js';
 import { descend, type Stored, storedDataset } from '../../core/store/references.js';
 import { listSome } from '../../core/wording.js';
 import type { Searched, SearchItem, SearchJob } from '../files/search.js';
-import { type Call, readRequest } from './call.js';
+import { type Call, readRequest, requireWriter } from './call.js';
 import { findDataset } from './datasets.js';
 import { anyObject, nullable } from './fields.js';
 import { paging, readToken, toPage } from './paging.js';
@@ -62,6 +62,7 @@ export const SEARCH_PAGE = named(
 
 export async function searchDataset(call: Call, id: string, body: unknown): Promise<Static<typeof SEARCH_PAGE>> {
   const { part = '', reindex, page_size, page_token, ...options } = readRequest(SEARCH_REQUEST, body);
+  if (reindex) requireWriter(call);
   const dataset = await findDataset(call, id);
   const stored = descend(storedDataset(dataset), part, id);
   const plan = planSearch(options, columnsOf(stored, id));

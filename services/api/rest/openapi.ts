@@ -7,8 +7,8 @@ import { exampleRequest } from '../operations/examples.js';
 import { fields, oneOf } from '../operations/fields.js';
 import { PROBLEM, RESOURCES } from '../operations/resources.js';
 import { inputsSchema, REFERENCE_OPTIONS, RUN_OPTIONS } from '../operations/run-request.js';
-import type { OpenRoute, Route } from './route.js';
 import { SEARCH_REQUEST } from '../operations/search.js';
+import type { OpenRoute, Route } from './route.js';
 import { ROUTES } from './routes.js';
 
 const link = (name: string): TSchema => Type.Unsafe({ $ref: `#/components/schemas/${name}` });
