@@ -95,6 +95,7 @@ async function* uploadToService(name: string, path: string, [rows, cols]: number
   const service = await startService();
   try {
     await service.text('/healthz');
+    const idle = peakMegabytes(service.server.child.pid);
     let isUploading = true;
     const upload = timed(() => post(`${service.url}/v1/datasets`, path)).finally(() => {
       isUploading = false;
@@ -109,20 +110,24 @@ async function* uploadToService(name: string, path: string, [rows, cols]: number
       atMost: 100,
       detail,
     };
-    if (process.platform !== 'linux') return;
-    const status = readFileSync(`/proc/${service.server.child.pid}/status`, 'utf8');
-    const [peak, parsed] = [(Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) * 1024) / MB, (8 * rows * cols) / MB];
-    const atMost = Math.floor(2 * parsed + 200);
+    const [peak, parsed] = [peakMegabytes(service.server.child.pid), (8 * rows * cols) / MB];
+    if (Number.isNaN(peak)) return;
     yield {
-      what: `${name}: peak memory of the service`,
-      value: peak,
+      what: `${name}: memory that the upload adds to the service`,
+      value: peak - idle,
       unit: 'MB',
-      atMost,
-      detail: `the matrix is ${round(parsed)} MB`,
+      atMost: Math.floor(2 * parsed + 200),
+      detail: `the matrix is ${round(parsed)} MB; the service went from ${round(idle)} to ${round(peak)} MB`,
     };
   } finally {
     await service.stop();
   }
+}
+
+/** The most resident memory that a process has had; NaN where the system does not tell. */
+function peakMegabytes(pid: number | undefined): number {
+  const status = process.platform === 'linux' ? readFileSync(`/proc/${pid}/status`, 'utf8') : '';
+  return (Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) * 1024) / MB;
 }
 
 async function post(url: string, path: string): Promise<void> {

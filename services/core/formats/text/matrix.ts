@@ -155,7 +155,8 @@ class Filler {
   private wayOut({ line, cells }: Row, j: number): string {
     const text = cells[j];
     if (this.rows === 0 && this.cols > 1 && !cells.some(isNumber)) {
-      return `Pass skip_rows=${line - 1} if this line is the header, or upload the file with kind=table.`;
+      const option = line === 1 ? 'header=true' : `skip_rows=${line - 1}`;
+      return `Pass ${option} if this line is the header, or upload the file with kind=table.`;
     }
     const other = this.mark === 'comma' ? 'point' : 'comma';
     if (parseNumber(text, other) !== undefined)
