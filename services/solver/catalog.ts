@@ -7,6 +7,9 @@ import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
 import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
 import { hnmfkSpec } from './methods/hnmfk/spec.js';
+import { danmfSpec } from './methods/danmf/spec.js';
+import { evaluateSpec } from './methods/evaluate/spec.js';
+import { mnmfSpec } from './methods/mnmf/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
 import { nmfkSpec } from './methods/nmfk/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
@@ -48,6 +51,8 @@ export const CATALOG: readonly Method[] = [
   method(hnmfkSpec, () => import('./methods/hnmfk/run.js')),
   method(rankSurveySpec, () => import('./methods/rank-survey/run.js')),
   method(cheetahSpec, () => import('./methods/cheetah/run.js')),
+  method(mnmfSpec, () => import('./methods/mnmf/run.js')),
+  method(danmfSpec, () => import('./methods/danmf/run.js')),
 ];
 
 export function findMethod(name: string): Method {

@@ -20,11 +20,11 @@ export function observeInputs(
 }
 
 /** An input that is matched to X by position must not contradict it by label. */
-export function checkSameLabels(input: string, own: Labels | undefined, ofX: Labels): void {
+export function checkSameLabels(input: string, own: Labels | undefined, ofX: Labels, main = 'X'): void {
   const at = own && ofX ? own.findIndex((label, i) => label !== ofX[i]) : -1;
   if (at < 0) return;
   throw invalidInput(
-    `inputs.${input} has the label ${quote(own?.[at])} at position ${at + 1}, where X has ${quote(ofX?.[at])}. ` +
-      'Put it in the order of X.',
+    `inputs.${input} has the label ${quote(own?.[at])} at position ${at + 1}, where ${main} has ${quote(ofX?.[at])}. ` +
+      `Put it in the order of ${main}.`,
   );
 }

@@ -1,5 +1,5 @@
 /** Label vectors: one integer a sample, clusters numbered from 0. */
-import { type Dense, forEachStored } from '../../../core/data/matrix.js';
+import type { Dense } from '../../../core/data/matrix.js';
 import { argsort, extent } from '../statistics/order.js';
 
 /** The label of a sample in no cluster. It agrees with no other sample, not even another of its kind. */
@@ -7,15 +7,17 @@ export const UNASSIGNED = -1;
 
 /** For each row (or column) of a factor, the position of its first largest entry. */
 export function argmaxLabels(factor: Dense, samples: 'rows' | 'columns' = 'rows'): Int32Array {
-  const byRow = samples === 'rows';
-  const labels = new Int32Array(byRow ? factor.rows : factor.cols);
-  const largest = new Float64Array(labels.length).fill(Number.NEGATIVE_INFINITY);
-  forEachStored(factor, (value, i, j) => {
-    const sample = byRow ? i : j;
-    if (!(value > largest[sample])) return;
-    largest[sample] = value;
-    labels[sample] = byRow ? j : i;
-  });
+  const { rows, cols, values } = factor;
+  const [count, length, start, step] = samples === 'rows' ? [rows, cols, cols, 1] : [cols, rows, 1, cols];
+  const labels = new Int32Array(count);
+  for (let sample = 0; sample < count; sample++) {
+    let largest = Number.NEGATIVE_INFINITY;
+    for (let t = 0, at = sample * start; t < length; t++, at += step) {
+      if (!(values[at] > largest)) continue;
+      largest = values[at];
+      labels[sample] = t;
+    }
+  }
   return labels;
 }
 
