@@ -7,8 +7,14 @@ import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
 import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
 import { hnmfkSpec } from './methods/hnmfk/spec.js';
+import {
+  conmodFactorizeSpec,
+  conmodFeaturesSpec,
+  conmodSelectSpec,
+  conmodSignificanceSpec,
+  conmodSpec,
+} from './methods/conmod/spec.js';
 import { danmfSpec } from './methods/danmf/spec.js';
-import { evaluateSpec } from './methods/evaluate/spec.js';
 import { mnmfSpec } from './methods/mnmf/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
 import { nmfkSpec } from './methods/nmfk/spec.js';
@@ -40,9 +46,6 @@ export const CATALOG: readonly Method[] = [
   method(stnmfConsensusSpec, () => import('./methods/stnmf/consensus/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
-  method(nmfSpec, () => import('./methods/nmf/run.js')),
-  method(transformSpec, () => import('./methods/transform/run.js')),
-  method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
   method(hiernmf2Spec, () => import('./methods/hiernmf2/run.js')),
   method(uoiNmfSpec, () => import('./methods/uoi-nmf/run.js')),
   method(curSpec, () => import('./methods/cur/run.js')),
@@ -53,6 +56,11 @@ export const CATALOG: readonly Method[] = [
   method(cheetahSpec, () => import('./methods/cheetah/run.js')),
   method(mnmfSpec, () => import('./methods/mnmf/run.js')),
   method(danmfSpec, () => import('./methods/danmf/run.js')),
+  method(conmodSpec, () => import('./methods/conmod/run.js')),
+  method(conmodFeaturesSpec, async () => (await import('./methods/conmod/stages.js')).features),
+  method(conmodFactorizeSpec, async () => (await import('./methods/conmod/stages.js')).factors),
+  method(conmodSelectSpec, async () => (await import('./methods/conmod/stages.js')).selection),
+  method(conmodSignificanceSpec, async () => (await import('./methods/conmod/stages.js')).significance),
 ];
 
 export function findMethod(name: string): Method {

@@ -1,4 +1,5 @@
 import type { Generator } from '../generator.js';
+import { commonModules, overlappingModules } from './conserved-modules.js';
 import { lowRank } from './low-rank.js';
 import { simulatedCell } from './simulated-cell.js';
 
@@ -7,4 +8,6 @@ import { simulatedCell } from './simulated-cell.js';
 export const GENERATORS: readonly Generator[] = [
   lowRank,
   simulatedCell,
+  commonModules,
+  overlappingModules,
 ];
