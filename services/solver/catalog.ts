@@ -4,6 +4,9 @@ import { quote, suggest } from '../core/wording.js';
 import { type Method, method } from './contract/spec.js';
 import { cheetahSpec } from './methods/cheetah/spec.js';
 import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
+import { effectiveRankSpec } from './methods/deep-nmf/effective-rank/spec.js';
+import { deepNmfSpec } from './methods/deep-nmf/spec.js';
+import { deepNmfSweepSpec } from './methods/deep-nmf/sweep/spec.js';
 import { evaluateSpec } from './methods/evaluate/spec.js';
 import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
 import { hnmfkSpec } from './methods/hnmfk/spec.js';
@@ -18,6 +21,7 @@ import { danmfSpec } from './methods/danmf/spec.js';
 import { mnmfSpec } from './methods/mnmf/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
 import { nmfkSpec } from './methods/nmfk/spec.js';
+import { opnmfSpec } from './methods/opnmf/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
 import { rankSurveySpec } from './methods/rank-survey/spec.js';
 import { stnmfConsensusSpec } from './methods/stnmf/consensus/spec.js';
@@ -40,6 +44,10 @@ export const CATALOG: readonly Method[] = [
   method(inverseTransformSpec, () => import('./methods/transform/inverse.js')),
   method(prepareSpec, () => import('./methods/prepare/run.js')),
   method(vectorizeSpec, () => import('./methods/vectorize/run.js')),
+  method(opnmfSpec, () => import('./methods/opnmf/run.js')),
+  method(deepNmfSpec, () => import('./methods/deep-nmf/run.js')),
+  method(deepNmfSweepSpec, () => import('./methods/deep-nmf/sweep/run.js')),
+  method(effectiveRankSpec, () => import('./methods/deep-nmf/effective-rank/run.js')),
   method(stnmfSpec, () => import('./methods/stnmf/run.js')),
   method(stnmfMeasureSpec, () => import('./methods/stnmf/measure.js')),
   method(stnmfEnsembleSpec, () => import('./methods/stnmf/ensemble/run.js')),

@@ -13,7 +13,10 @@ import { exampleInputs, runMethod } from '../support/run-method.js';
 import { declarationOf, distantMap, fingerprint, numbersIn, requestsOnPage, withMatrices } from './battery-support.js';
 
 /** By method, the outputs that record elapsed time, and so differ from run to run. */
-const TIMINGS = {};
+const TIMINGS = {
+  opnmf: ['seconds', 'init_seconds'],
+  'deep-nmf-sweep': ['summary'],
+};
 
 /** By method, why sparse and dense input may give different results. Both must still run. */
 const DEPENDS_ON_STORAGE = {};

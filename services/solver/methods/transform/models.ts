@@ -4,7 +4,7 @@ import type { Model } from '../../contract/inputs.js';
 import type { FitSettings } from '../nmf/settings.js';
 
 /** For each method, the artifact that holds its components by features. */
-export const COMPONENTS_OF: Record<string, string> = { nmf: 'H', 'uoi-nmf': 'components' };
+export const COMPONENTS_OF: Record<string, string> = { nmf: 'H', 'deep-nmf': 'H', 'uoi-nmf': 'components' };
 
 export function componentsOf<Array>({ model, H }: { model?: Model<unknown>; H?: Array }): Array {
   if (model && !H) return model.artifacts[COMPONENTS_OF[model.method]] as Array;
