@@ -85,7 +85,7 @@ async function* scaling(): ReturnType<Case> {
   const cluster = await startCluster({}, { disposable: false });
   try {
     const [api] = await Promise.all([cluster.api(), cluster.solver()]);
-    const params = { n_components: 20, n_init: 32, init: 'random', tol: 0, max_iter: 100 };
+    const params = { n_components: 20, n_init: 32, init: 'random', tol: 0, max_iter: 80 };
     const request = await nmfOn(api, 2000, 600, params);
     const measure = async () => {
       await api.run({ ...request, params: { ...params, n_init: 6 } }); // Starts the threads.
@@ -96,7 +96,11 @@ async function* scaling(): ReturnType<Case> {
     await cluster.solver();
     const two = await measure();
     if (!one.W.equals(two.W)) throw new Error('Two solvers gave another W than one.');
-    const detail = `nmf of 2000 x 600, k = 20: ${round(one.seconds)} s and ${round(two.seconds)} s, the same bytes`;
+    // Two runs side by side share nothing, and show how far this machine's cores let it go.
+    const half = { ...request, params: { ...params, n_init: 16 } };
+    const apart = await timed(() => Promise.all([api.run(half), api.run(half)]));
+    const ceiling = `two separate runs of 16 restarts: ${round(one.seconds / apart.seconds)} x`;
+    const detail = `nmf of 2000 x 600, k = 20: ${round(one.seconds)} s and ${round(two.seconds)} s, the same bytes; ${ceiling}`;
     yield {
       what: '32 restarts, two one-thread solvers against one',
       value: one.seconds / two.seconds,

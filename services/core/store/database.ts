@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
 import { Prisma, PrismaClient } from './generated/client.js';
@@ -21,11 +22,14 @@ export function createPool(connectionString: string, max: number, settings: Reco
   return pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
 }
 
+/** A named statement is parsed and planned once a connection, which is most of what a small one costs. */
+const statementNameGenerator = ({ sql }: { sql: string }): string => hash('sha1', sql);
+
 export function openDatabase(url: string): Database {
   // The timeout frees the rows that a frozen process has locked.
   const pool = createPool(url, 8, { timezone: 'UTC', idle_in_transaction_session_timeout: '30s' });
   return new PrismaClient({
-    adapter: new PrismaPg(pool, { disposeExternalPool: true }),
+    adapter: new PrismaPg(pool, { disposeExternalPool: true, statementNameGenerator }),
     transactionOptions: { maxWait: 30_000, timeout: 60_000 },
   });
 }

@@ -2,8 +2,10 @@
 import type { Warning } from '../errors.js';
 import { type Database, json, type Queries } from './database.js';
 import { appendEvents } from './events.js';
+import { Prisma } from './generated/client.js';
 import type { Attempt } from './lifecycle.js';
-import type { EventBody, LossPoint } from './records.js';
+import { CHANNEL } from './notices.js';
+import { asRun, type LossPoint } from './records.js';
 
 export interface Report {
   fraction?: number;
@@ -11,60 +13,67 @@ export interface Report {
   warnings: Warning[];
 }
 
-interface Reported {
-  progress: number;
-  warnings: Warning[];
-}
-
 const MAX_WARNINGS = 100;
 const LOSSES_PER_EVENT = 500;
 
 /** Does `write` under the run's row lock, if the attempt still owns the run; otherwise returns undefined. */
-export function fenced<T>(
-  db: Database,
-  { runId, number }: Attempt,
-  write: (tx: Queries, reported: Reported) => Promise<T>,
-): Promise<T | undefined> {
+export function fenced<T>(db: Database, attempt: Attempt, write: (tx: Queries) => Promise<T>): Promise<T | undefined> {
   return db.$transaction(async (tx) => {
-    const [run] = await tx.$queryRaw<Reported[]>`
-      SELECT progress, warnings FROM runs
-      WHERE id = ${runId} AND attempts = ${number} AND status = 'running' FOR NO KEY UPDATE`;
-    return run && write(tx, run);
+    const [run] = await tx.$queryRaw<unknown[]>(lockIfOwned(attempt));
+    return run ? write(tx) : undefined;
   });
+}
+
+function lockIfOwned({ runId, number }: Attempt): Prisma.Sql {
+  return Prisma.sql`
+    SELECT id, progress, last_sequence FROM runs
+    WHERE id = ${runId} AND attempts = ${number} AND status = 'running' FOR NO KEY UPDATE`;
 }
 
 /** Records what is new in the report, as a resumed run says some things twice. False if the run is no longer owned. */
 export async function recordReport(db: Database, attempt: Attempt, report: Report): Promise<boolean> {
-  const { runId } = attempt;
-  const written = await fenced(db, attempt, async (tx, reported) => {
-    const warnings = newWarnings(reported.warnings, report.warnings);
-    const fraction = Math.max(reported.progress, report.fraction ?? 0);
-    const events: EventBody[] = warnings.map((warning) => ({ type: 'warning', warning }));
-    const losses = await insertLosses(tx, runId, report.losses);
-    while (losses.length > 0) events.push({ type: 'losses', losses: losses.splice(0, LOSSES_PER_EVENT) });
-    if (fraction > reported.progress) events.push({ type: 'progress', fraction });
-    if (fraction > reported.progress || warnings.length > 0) {
-      const data = { progress: fraction, warnings: json([...reported.warnings, ...warnings]) };
-      await tx.run.updateMany({ where: { id: runId }, data });
-    }
-    await appendEvents(tx, runId, events);
-    return true;
-  });
-  return written ?? false;
+  const { fraction = 0, losses, warnings } = report;
+  if (warnings.length > 0) await fenced(db, attempt, (tx) => addWarnings(tx, attempt.runId, warnings));
+  for (let at = 0; at === 0 || at < losses.length; at += LOSSES_PER_EVENT) {
+    if (!(await addProgress(db, attempt, fraction, losses.slice(at, at + LOSSES_PER_EVENT)))) return false;
+  }
+  return true;
 }
 
-function newWarnings(known: readonly Warning[], reported: readonly Warning[]): Warning[] {
+async function addWarnings(tx: Queries, id: string, reported: readonly Warning[]): Promise<void> {
+  const known = asRun(await tx.run.findUniqueOrThrow({ where: { id } })).warnings;
   const distinct = new Map([...known, ...reported].map((warning) => [`${warning.code} ${warning.message}`, warning]));
-  return [...distinct.values()].slice(known.length, MAX_WARNINGS);
+  const warnings = [...distinct.values()].slice(0, MAX_WARNINGS);
+  await tx.run.updateMany({ where: { id }, data: { warnings: json(warnings) } });
+  await appendEvents(
+    tx,
+    id,
+    warnings.slice(known.length).map((warning) => ({ type: 'warning', warning })),
+  );
 }
 
-async function insertLosses(tx: Queries, runId: string, points: readonly LossPoint[]): Promise<LossPoint[]> {
-  if (points.length === 0) return [];
-  return tx.$queryRaw<LossPoint[]>`
-    INSERT INTO losses (run_id, series, iteration, loss, seconds)
-    SELECT ${runId}, * FROM json_to_recordset(${JSON.stringify(points)}::text::json)
-      AS point (series text, iteration int, loss float8, seconds float8)
-    ON CONFLICT DO NOTHING RETURNING series, iteration, loss, seconds`;
+/** The most frequent write of all, so it is one statement: the fence, the new points, and their events. */
+async function addProgress(db: Database, attempt: Attempt, fraction: number, losses: LossPoint[]): Promise<boolean> {
+  const owned = await db.$executeRaw`
+    WITH run AS (${lockIfOwned(attempt)}),
+    points AS (
+      INSERT INTO losses (run_id, series, iteration, loss, seconds)
+      SELECT run.id, point.* FROM run, json_to_recordset(${JSON.stringify(losses)}::text::json)
+        AS point (series text, iteration int, loss float8, seconds float8)
+      ON CONFLICT DO NOTHING RETURNING series, iteration, loss, seconds
+    ), news AS (
+      SELECT 'losses' AS type, json_build_object('losses', json_agg(points)) AS data FROM points HAVING count(*) > 0
+      UNION ALL
+      SELECT 'progress', json_build_object('fraction', ${fraction}::float8) FROM run WHERE progress < ${fraction}
+    ), logged AS (
+      INSERT INTO events (run_id, sequence, type, data)
+      SELECT id, last_sequence + row_number() OVER (ORDER BY type), type, data FROM run, news
+    ), moved AS (
+      UPDATE runs SET progress = greatest(progress, ${fraction}), last_sequence = last_sequence + (SELECT count(*) FROM news)
+      WHERE id = (SELECT id FROM run)
+    )
+    SELECT pg_notify(${CHANNEL}, 'events ' || id) FROM run`;
+  return owned > 0;
 }
 
 export interface SavedCheckpoint {

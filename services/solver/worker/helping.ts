@@ -59,7 +59,7 @@ async function compute(work: Work, seat: Seat, id: string, { call, blob, indices
     work.loadCheckpoints(key, indices),
   ]);
   const data = { ...call, shared: entries.get('shared') as Packed, items: entries.get('items') as Packed };
-  const batch = { callId: blob, call: data, indices, checkpoints, seconds: 4 * REMOTE_BATCH_SECONDS };
+  const batch = { callId: blob, call: data, indices, checkpoints, seconds: 2 * REMOTE_BATCH_SECONDS };
   const outcome = await work.runBatch(seat, key, batch, () => {}, work.signal);
   work.ledger.addBatch({ id, call: key, indices: outcome.indices }, outcome.outputs);
   work.solver.store.log.debug({ run: work.attempt.runId, tasks: outcome.indices }, "Ran another solver's tasks");

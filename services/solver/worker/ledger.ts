@@ -17,7 +17,7 @@ import type { Store } from '../../core/store/store.js';
 import { patiently } from './retry.js';
 
 /** Reports come quickly at first, and then less often: a run of hours would otherwise fill the table of events. */
-const REPORT_MS = { first: 100, growth: 1.02, last: 2000 };
+const reportDelay = (ageMs: number): number => Math.min(Math.max(ageMs / 8, 100), 2000);
 const BATCHES_MS = 2000;
 /** Outputs that pile up faster than the store takes them are not saved. A crash then costs only their repetition. */
 const MAX_UNSAVED_BYTES = 2 ** 28;
@@ -32,13 +32,13 @@ export class Ledger {
   private report?: Report;
   private batches: (FinishedBatch & { outputs: Packed })[] = [];
   private unsavedBytes = 0;
-  private reportDelay = REPORT_MS.first;
   private writes: Promise<unknown> = Promise.resolve();
   private readonly timers: { report?: NodeJS.Timeout; batches?: NodeJS.Timeout } = {};
 
   constructor(
     private readonly store: Store,
     private readonly attempt: Attempt,
+    private readonly startedAt: number,
     private readonly signal: AbortSignal,
     private readonly listener: LedgerListener,
   ) {}
@@ -48,7 +48,7 @@ export class Ledger {
     this.report.fraction = fraction ?? this.report.fraction;
     for (const point of losses) this.report.losses.push(point);
     for (const warning of warnings) this.report.warnings.push(warning);
-    this.timers.report ??= setTimeout(() => void this.flushReport(), this.reportDelay);
+    this.timers.report ??= setTimeout(() => void this.flushReport(), reportDelay(Date.now() - this.startedAt));
   }
 
   addBatch(batch: FinishedBatch, outputs: Packed): void {
@@ -113,7 +113,6 @@ export class Ledger {
   private async writeReport(): Promise<void> {
     const report = this.takeReport();
     if (!report) return;
-    this.reportDelay = Math.min(this.reportDelay * REPORT_MS.growth, REPORT_MS.last);
     const isOwned = await patiently(() => recordReport(this.store.db, this.attempt, report), this.signal);
     if (!isOwned) this.listener.superseded();
   }

@@ -13,7 +13,8 @@ import type { CallData, RunSettings } from './protocol.js';
 /** A call that ends sooner never touches the queue. */
 const HEAD_START_MS = 50;
 /** Long enough to hide the cost of a job. */
-export const REMOTE_BATCH_SECONDS = 0.5;
+export const REMOTE_BATCH_SECONDS = 2;
+const WORTH_SHARING_SECONDS = 0.5;
 const TRANSFER_BYTES_PER_SECOND = 50e6;
 
 /** The data of a job in the lane `batches`. */
@@ -46,7 +47,7 @@ export class Offers {
       await this.collect()
         .then(() => this.topUp())
         .catch((err) => store.log.warn({ err, run: work.attempt.runId }, 'Could not share tasks with other solvers'));
-      await bell.wait(this.blob ? 500 : 100, signal);
+      await bell.wait(this.blob ? 1000 : 100, signal);
     }
     stopListening();
     if (this.open.size > 0) await dropUnfinishedBatches(store.db, [...this.open.keys()]).catch(() => {});
@@ -107,8 +108,8 @@ export class Offers {
     const { shared, items } = call;
     this.blob ??= await store.blobs.save(work.attempt.runId, 'call', new Map(Object.entries({ shared, items })));
     if (signal.aborted) return;
-    const size = this.mapping.batchSize(REMOTE_BATCH_SECONDS, helpers + self.threads);
-    const batches = Array.from({ length: wanted }, () => tally.take(size, 'back')).filter(({ length }) => length > 0);
+    const size = (): number => this.mapping.batchSize(REMOTE_BATCH_SECONDS, helpers + self.threads);
+    const batches = Array.from({ length: wanted }, () => tally.take(size(), 'back')).filter(({ length }) => length > 0);
     await this.offer(batches, this.blob);
   }
 
@@ -116,7 +117,7 @@ export class Offers {
     const { tally, call, taskSeconds } = this.mapping;
     if (this.blob) return tally.waitingCount > 0;
     const transferSeconds = packedBytes([call.shared, call.items]) / TRANSFER_BYTES_PER_SECOND;
-    return tally.waitingCount * taskSeconds > REMOTE_BATCH_SECONDS + transferSeconds;
+    return tally.waitingCount * taskSeconds > WORTH_SHARING_SECONDS + transferSeconds;
   }
 
   private async offer(lists: number[][], blob: string): Promise<void> {

@@ -52,7 +52,7 @@ export class Work {
     readonly batchId?: string,
   ) {
     setMaxListeners(0, this.signal);
-    this.ledger = new Ledger(solver.store, attempt, solver.halted, {
+    this.ledger = new Ledger(solver.store, attempt, run.startedAt, solver.halted, {
       superseded: () => this.stop(),
       saved: () => {
         tenant.isSuspect = false;

@@ -20,6 +20,7 @@ type Reply = ToThread & { type: 'map-progress' | 'mapped' };
 
 interface OpenCall {
   call: MapCall;
+  reply?: Reply & { type: 'mapped' };
   resolve(outputs: unknown[]): void;
   reject(error: Error): void;
 }
@@ -29,6 +30,7 @@ export class MainFunction {
   private readonly open = new Map<number, OpenCall>();
   private readonly paths = new Set<string>();
   private received = 0;
+  private isOver = false;
 
   constructor(
     private readonly unit: MainUnit,
@@ -40,7 +42,10 @@ export class MainFunction {
   async run(): Promise<MainOutcome> {
     const { run, inputs, params } = this.unit;
     const given = mapInputs(inputs, (input) => this.valueOf(input));
-    const { artifacts, metrics, figures } = await executeMethod(findMethod(run.method), given, params, this.host);
+    const executing = executeMethod(findMethod(run.method), given, params, this.host);
+    const { artifacts, metrics, figures } = await executing.finally(() => {
+      this.isOver = true;
+    });
     const listed = Object.entries(artifacts).map(([name, value]) => ({
       name,
       summary: summarize(value),
@@ -59,12 +64,9 @@ export class MainFunction {
       this.showProgress(open.call, reply.fraction);
       return;
     }
-    this.open.delete(reply.id);
+    open.reply = reply;
     this.received++;
-    if (reply.failure) open.reject(fromThrown(reply.failure));
-    else open.resolve(this.inOrder(reply.batches.flatMap((batch) => unpack<TaskOutput[]>(batch))));
-    if (!reply.failure) this.showProgress(open.call, 1);
-    this.announceWaiting();
+    this.deliverSoon();
   }
 
   private valueOf(input: StoredInput): Value {
@@ -87,7 +89,7 @@ export class MainFunction {
     });
     const outputs = new Promise<unknown[]>((resolve, reject) => this.open.set(id, { call, resolve, reject }));
     outputs.catch(() => {}); // The method may be awaiting another call when this one fails.
-    this.announceWaiting();
+    this.deliverSoon();
     return outputs;
   }
 
@@ -106,10 +108,21 @@ export class MainFunction {
     }
   }
 
-  /** The event loop turns only once the method has nothing left to compute. */
-  private announceWaiting(): void {
+  /**
+   * Calls that run side by side return in the order in which they were made, one a turn of the event loop, so that
+   * the method cannot tell which was quicker. The loop turns only once the method has nothing left to compute.
+   */
+  private deliverSoon(): void {
     setImmediate(() => {
-      if (this.open.size > 0 && !isSet('cancel')) post({ type: 'waiting', received: this.received });
+      const [first] = this.open;
+      if (!first || this.isOver) return;
+      const [id, { call, reply, resolve, reject }] = first;
+      if (!reply) return post({ type: 'waiting', received: this.received });
+      this.open.delete(id);
+      this.deliverSoon();
+      if (reply.failure) return reject(fromThrown(reply.failure));
+      this.showProgress(call, 1);
+      resolve(this.inOrder(reply.batches.flatMap((batch) => unpack<TaskOutput[]>(batch))));
     });
   }
 }
