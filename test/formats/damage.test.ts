@@ -161,3 +161,11 @@ test('a zip whose content fails its checksum is refused', async () => {
   file[file.indexOf(' \n') + 10] ^= 1;
   expect((await refusal(file)).message).toMatch('checksum');
 });
+
+test('a Parquet file with one broken page and one misnamed column is refused, and no failure escapes', async () => {
+  const file = Buffer.from(fixture('edges.parquet'));
+  file.fill(0xff, 20, 30);
+  // The footer names each column in the schema and then in its row group.
+  file.write('x', file.indexOf('weight', file.indexOf('weight') + 1));
+  expect((await refusal(file, { kind: 'graph' })).message).toMatch('do not fit its schema');
+});

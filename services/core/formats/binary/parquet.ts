@@ -1,4 +1,4 @@
-import type { FileMetaData } from 'hyparquet';
+import type { ColumnChunk, FileMetaData, SchemaTree } from 'hyparquet';
 import type { Cell, Table } from '../../data/value.js';
 import { checkShape } from '../limits.js';
 import type { Reading } from '../reading.js';
@@ -17,7 +17,9 @@ export async function readParquet(source: Source, reading: Reading): Promise<Tab
   };
   return blamingFile('Parquet', async () => {
     const metadata = await parquetMetadataAsync(file);
-    const names = parquetSchema(metadata).children.map(({ element }) => element.name);
+    const schema = parquetSchema(metadata);
+    checkChunks(metadata, schema, source.size);
+    const names = schema.children.map(({ element }) => element.name);
     checkShape(reading.limits, [Number(metadata.num_rows), names.length]);
     const cells = new Map(names.map((name): [string, Cell[]] => [name, []]));
     let rowStart = 0;
@@ -35,6 +37,22 @@ export async function readParquet(source: Source, reading: Reading): Promise<Tab
       throw damaged('Parquet', 'rows are missing');
     return withIndexFirst({ kind: 'table', columns }, pandasIndex(metadata), reading);
   });
+}
+
+function leafPaths({ children, path }: SchemaTree): string[] {
+  return children.length > 0 ? children.flatMap(leafPaths) : [JSON.stringify(path)];
+}
+
+/** If the library met such a fault, it would abandon the columns it had begun, whose failures then end the thread. */
+function checkChunks({ row_groups }: FileMetaData, schema: SchemaTree, size: number): void {
+  const paths = leafPaths(schema);
+  const fits = ({ meta_data: chunk }: ColumnChunk, k: number): boolean => {
+    const start = Number(chunk?.dictionary_page_offset || chunk?.data_page_offset);
+    const length = Number(chunk?.total_compressed_size);
+    return JSON.stringify(chunk?.path_in_schema) === paths[k] && start >= 0 && length >= 0 && start + length <= size;
+  };
+  if (row_groups.every(({ columns }) => columns.length === paths.length && columns.every(fits))) return;
+  throw damaged('Parquet', 'its columns do not fit its schema');
 }
 
 function cellOf(value: unknown): Cell {
