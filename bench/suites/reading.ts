@@ -9,7 +9,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PACKAGE_ROOT } from '../../services/core/package.js';
 import { type Random, randomStream } from '../../services/solver/numerics/random.js';
-import { startService } from '../../test/support/service.js';
+import { startCluster } from '../../test/support/service-cluster.js';
 import { runPeer } from '../support/python.js';
 import { type Measurement, median, round, type Suite, timed } from '../support/report.js';
 
@@ -92,8 +92,9 @@ function* readAlone(name: string, small: string, large: string): Generator<Measu
 }
 
 async function* uploadToService(name: string, path: string, [rows, cols]: number[]): AsyncGenerator<Measurement> {
-  const service = await startService();
+  const cluster = await startCluster();
   try {
+    const service = await cluster.api();
     await service.text('/healthz');
     const idle = peakMegabytes(service.server.child.pid);
     let isUploading = true;
@@ -113,14 +114,14 @@ async function* uploadToService(name: string, path: string, [rows, cols]: number
     const [peak, parsed] = [peakMegabytes(service.server.child.pid), (8 * rows * cols) / MB];
     if (Number.isNaN(peak)) return;
     yield {
-      what: `${name}: memory that the upload adds to the service`,
-      value: peak - idle,
+      what: `${name}: peak memory of the API process`,
+      value: peak,
       unit: 'MB',
       atMost: Math.floor(2 * parsed + 200),
-      detail: `the matrix is ${round(parsed)} MB; the service went from ${round(idle)} to ${round(peak)} MB`,
+      detail: `the matrix is ${round(parsed)} MB; the process started with ${round(idle)} MB`,
     };
   } finally {
-    await service.stop();
+    await cluster.stop();
   }
 }
 

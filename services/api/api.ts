@@ -3,6 +3,7 @@ import { setMaxListeners } from 'node:events';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { promisify } from 'node:util';
 import { ServerCredentials } from '@grpc/grpc-js';
+import { warmUp } from '../core/store/database.js';
 import type { Store } from '../core/store/store.js';
 import { Gate } from './access/gate.js';
 import { readTls } from './access/tls.js';
@@ -23,7 +24,7 @@ export interface RunningApi {
 
 export async function startApi(store: Store): Promise<RunningApi> {
   const { host, port, grpcPort, drainSeconds } = store.config;
-  await prepareScratch(store);
+  await Promise.all([prepareScratch(store), warmUp(store.db)]);
   const closing = new AbortController();
   setMaxListeners(0, closing.signal);
   const tls = readTls(store.config);

@@ -40,6 +40,7 @@ describe('a path of three nodes', () => {
       PATH,
     ],
     ['SIF', 'a\nb pp a c\n', ['a', 'b', 'c'], PATH],
+    ['SIF with non-breaking spaces', 'a\nb pp a\u00a0c\n', ['a', 'b', 'c'], PATH],
     ['SIF with tabs', 'a 1\tpd\tb 2\nb 2\tpp\tc 3\n', ['a 1', 'b 2', 'c 3'], PATH],
   ])('%s', async (_, text, nodes, adjacency) => {
     expect(await graph(text)).toEqual({ nodes, adjacency, directed: false });

@@ -34,6 +34,11 @@ export function openDatabase(url: string): Database {
   });
 }
 
+/** Prisma compiles its query planner on first use, which stalls the event loop. This write matches no row. */
+export async function warmUp(db: Database): Promise<void> {
+  await db.dataset.updateManyAndReturn({ where: { id: '' }, data: { filename: '', bytes: 0, detected: {} } });
+}
+
 const CONSTRAINTS = { unique: /P2002|23505/, reference: /P2003|23503|23001/ };
 
 export function violates(constraint: keyof typeof CONSTRAINTS, error: unknown): boolean {

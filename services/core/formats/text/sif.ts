@@ -26,7 +26,9 @@ export function readSif(source: Source, reading: Reading): Graph {
   for (const lines = new Lines(source, reading.limits); lines.hasMore(); ) {
     const row = takeRow(lines, dialect);
     if (isEmptyRow(row) || looksLikeComment(row) || row.cells[1] === 'INTERACTION_TYPE') continue;
-    const [node, relation, ...others] = row.cells.filter(Boolean);
+    // Text pasted from a web page has non-breaking spaces between its words.
+    const words = delimiter === 'space' ? row.cells.flatMap((cell) => cell.split('\u00a0')) : row.cells;
+    const [node, relation, ...others] = words.filter(Boolean);
     if (relation !== undefined && others.length === 0) {
       throw unreadable(
         `Line ${row.line}: ${quote(node)} and ${quote(relation)} need a third name, as in "a pp b". ` +
