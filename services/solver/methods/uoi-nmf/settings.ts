@@ -25,7 +25,7 @@ export const UOI_NMF_PARAMS = {
   }),
   nmf_solver: param.choice(['mu', 'cd', 'auto'], {
     default: 'mu',
-    description: 'The solver of each fit, as in nmf. cd needs the loss frobenius; auto needs the fewest iterations.',
+    description: 'The solver of each fit, as in nmf. cd needs the loss frobenius.',
   }),
   nmf_beta_loss: param.either([param.choice(LOSS_NAMES), param.number()], {
     default: 'kullback-leibler',
