@@ -29,6 +29,8 @@ export interface TableSummary {
   shape: number[];
   /** Null for a matrix that serves as a table. */
   columns: string[] | null;
+  /** If any cell is `true`: how many are in each column, such as a mask; null for a column without one. */
+  trueCounts?: (number | null)[];
 }
 
 export interface CollectionSummary {
@@ -49,7 +51,9 @@ export function summarize(value: Value): Summary {
     }
     case 'table': {
       const columns = value.columns.map(({ name }) => name);
-      return { kind: 'table', shape: [rowCount(value), columns.length], columns };
+      const trueCounts = value.columns.map(({ values }) => values.filter((cell) => cell === true).length || null);
+      const shape = [rowCount(value), columns.length];
+      return { kind: 'table', shape, columns, ...(trueCounts.some(Boolean) && { trueCounts }) };
     }
     case 'collection': {
       const parts = value.parts.map((part) => ({ name: part.name, summary: summarize(part.value) }));

@@ -82,7 +82,8 @@ function bindList<T extends Kinded>(field: string, declared: InputSpec, items: T
       return [[(item as { name?: string }).name ?? String(i + 1), item]];
     }
     const parts = form.parts(item as T & { kind: 'collection' });
-    return parts.filter(([name, part]) => part.kind === 'matrix' && !name.includes('/'));
+    const matrices = parts.filter(([name, part]) => part.kind === 'matrix' && !name.includes('/'));
+    return matrices.map(([name, part]) => [name, { ...part, origin: { collection: item, part: name } }]);
   });
   if (named.length === 0) throw invalidInput(`${field} needs at least one ${declared.kind}.`);
   // Names become labels and artifact names, so two files of one name must not collide.

@@ -50,13 +50,20 @@ interface SummaryOfKind {
   model: Model<Summary>;
 }
 
-type Received<S extends InputSpec, T> =
-  (S extends { list: true } ? Named<T>[] : T) | (S extends { optional: true } ? undefined : never);
+/** For an item of a list that was a part of a collection: the whole, whose other parts may annotate it. */
+export interface Origin<Whole> {
+  origin?: { collection: Whole; part: string };
+}
 
-export type Inputs<I extends InputSpecs> = { [Name in keyof I]: Received<I[Name], ValueOfKind[I[Name]['kind']]> };
+type Received<S extends InputSpec, T, Whole> =
+  (S extends { list: true } ? (Named<T> & Origin<Whole>)[] : T) | (S extends { optional: true } ? undefined : never);
+
+export type Inputs<I extends InputSpecs> = {
+  [Name in keyof I]: Received<I[Name], ValueOfKind[I[Name]['kind']], Collection>;
+};
 
 export type InputSummaries<I extends InputSpecs> = {
-  [Name in keyof I]: Received<I[Name], SummaryOfKind[I[Name]['kind']]>;
+  [Name in keyof I]: Received<I[Name], SummaryOfKind[I[Name]['kind']], CollectionSummary>;
 };
 
 /** Inputs as a request gives them, before they are checked against a spec. */

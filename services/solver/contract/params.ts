@@ -33,6 +33,10 @@ export const param = {
   list: <S extends TSchema>(items: S, options: Notes<Static<S>[]> & { minItems?: number; maxItems?: number } = {}) =>
     Type.Unsafe<Static<S>[]>({ type: 'array', items, ...options }),
 
+  /** An object whose keys are the user's own names, such as those of a list input's items. */
+  byName: <S extends TSchema>(values: S) =>
+    Type.Unsafe<Record<string, Static<S>>>({ type: 'object', additionalProperties: values }),
+
   either: <const S extends readonly TSchema[]>(schemas: S, notes: Notes<Static<S[number]>> = {}) =>
     Type.Unsafe<Static<S[number]>>({ anyOf: schemas, ...notes }),
 
