@@ -107,6 +107,11 @@ export function reciprocals(values: Float64Array): Float64Array {
   return values.map((value) => (value === 0 ? 1 : 1 / value));
 }
 
+/** Scales each column to sum 1, in place. */
+export function onSimplex(A: Dense): Dense {
+  return scaleColumns(A, reciprocals(columnSums(A)));
+}
+
 /** The least and the greatest of the positive entries, and their number. */
 export function positiveRange(A: Matrix): { least: number; greatest: number; count: number } {
   const extremes = zeros(1, 3);
