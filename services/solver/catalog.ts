@@ -19,7 +19,10 @@ import {
 } from './methods/conmod/spec.js';
 import { danmfSpec } from './methods/danmf/spec.js';
 import { mnmfSpec } from './methods/mnmf/spec.js';
+import { jrsicklsSpec } from './methods/jrsickls/spec.js';
+import { mowgliSpec } from './methods/mowgli/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
+import { nmfemPredictSpec, nmfemSelectSpec, nmfemSpec } from './methods/nmfem/spec.js';
 import { nmfkSpec } from './methods/nmfk/spec.js';
 import { opnmfSpec } from './methods/opnmf/spec.js';
 import { prepareSpec } from './methods/prepare/spec.js';
@@ -69,6 +72,11 @@ export const CATALOG: readonly Method[] = [
   method(conmodFactorizeSpec, async () => (await import('./methods/conmod/stages.js')).factors),
   method(conmodSelectSpec, async () => (await import('./methods/conmod/stages.js')).selection),
   method(conmodSignificanceSpec, async () => (await import('./methods/conmod/stages.js')).significance),
+  method(nmfemSpec, () => import('./methods/nmfem/run.js')),
+  method(nmfemPredictSpec, () => import('./methods/nmfem/predict.js')),
+  method(nmfemSelectSpec, () => import('./methods/nmfem/select.js')),
+  method(jrsicklsSpec, () => import('./methods/jrsickls/run.js')),
+  method(mowgliSpec, () => import('./methods/mowgli/run.js')),
 ];
 
 export function findMethod(name: string): Method {
