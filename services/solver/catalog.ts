@@ -34,6 +34,9 @@ import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
 import { uoiNmfSpec } from './methods/uoi-nmf/spec.js';
 import { vectorizeSpec } from './methods/vectorize/spec.js';
+import { netnormSpec } from './methods/netnorm/spec.js';
+import { netnormStratifySpec } from './methods/netnorm/stratify/spec.js';
+import { netnormSurvivalSpec } from './methods/netnorm/survival/spec.js';
 
 export { checkInputNames } from './contract/bind.js';
 export type { Given, InputSpec, Model } from './contract/inputs.js';
@@ -77,6 +80,9 @@ export const CATALOG: readonly Method[] = [
   method(nmfemSelectSpec, () => import('./methods/nmfem/select.js')),
   method(jrsicklsSpec, () => import('./methods/jrsickls/run.js')),
   method(mowgliSpec, () => import('./methods/mowgli/run.js')),
+  method(netnormSpec, () => import('./methods/netnorm/run.js')),
+  method(netnormStratifySpec, () => import('./methods/netnorm/stratify/run.js')),
+  method(netnormSurvivalSpec, () => import('./methods/netnorm/survival/run.js')),
 ];
 
 export function findMethod(name: string): Method {

@@ -1,0 +1,92 @@
+/** The representations before normalisation: a score for each gene, one patient at a time. */
+import type { Floats, Sparse } from '../../../core/data/matrix.js';
+import { listSome } from '../../../core/wording.js';
+import type { Context } from '../../contract/context.js';
+import { degrees, normalizedAdjacency } from '../../numerics/graphs.js';
+import { extent } from '../../numerics/statistics/order.js';
+import type { Cohort } from './cohort.js';
+import type { Representation } from './params.js';
+import { smoothedRows } from './smoothing.js';
+
+export interface Scores {
+  patients: number;
+  genes: number;
+  /** Can be read once. A row is valid only until the next is asked for. */
+  rows: Iterable<Floats>;
+  /** The same as a matrix, where there is one already. */
+  whole?: Sparse;
+}
+
+export function scoreGenes(cohort: Cohort, representation: Representation, alpha: number, context: Context): Scores {
+  const { X } = cohort;
+  function* reported(): Generator<Floats> {
+    let done = 0;
+    for (const row of rowsOf(cohort, representation, alpha, context)) {
+      yield row;
+      context.progress(++done / X.rows);
+    }
+  }
+  context.progress(0);
+  const whole = representation.startsWith('raw') ? X : undefined;
+  return { patients: X.rows, genes: representation === 'nb_mut' ? 1 : X.cols, rows: reported(), whole };
+}
+
+function rowsOf(cohort: Cohort, representation: Representation, alpha: number, context: Context): Iterable<Floats> {
+  const { X, A, counts } = cohort;
+  if (representation === 'nb_mut') return Array.from(counts, (count) => Float64Array.of(count));
+  if (!A || representation.startsWith('raw')) return oneStep(X, null, 0, 1);
+  if (representation === 'neighbours') return neighbourRows(cohort, A, context);
+  const normalized = normalizedAdjacency(A);
+  if (representation === 'smoothing') return smoothedRows(X, normalized, alpha, context);
+  if (representation === 'smoothing_1iter_DAD') return oneStep(X, normalized, alpha, 1 - alpha);
+  let gamma = 0;
+  for (const row of oneStep(X, normalized, 1, 0)) gamma = Math.max(gamma, extent(row)[1]);
+  // Where no mutated gene has an edge at all, γ = 0 would erase the mutations.
+  return oneStep(X, normalized, 1, gamma || 1);
+}
+
+const mutatedGenes = (X: Sparse, i: number): Uint32Array => X.indices.subarray(X.indptr[i], X.indptr[i + 1]);
+
+function addNeighbours({ indptr, indices, values }: Sparse, genes: Uint32Array, weight: number, row: Floats): void {
+  for (const gene of genes) {
+    for (let at = indptr[gene]; at < indptr[gene + 1]; at++) row[indices[at]] += weight * values[at];
+  }
+}
+
+/** The rows of a·X·A + b·X. */
+function* oneStep(X: Sparse, A: Sparse | null, a: number, b: number): Generator<Floats> {
+  const row = new Float64Array(X.cols);
+  for (let i = 0; i < X.rows; i++) {
+    const mutated = mutatedGenes(X, i);
+    row.fill(0);
+    if (A) addNeighbours(A, mutated, a, row);
+    for (const gene of mutated) row[gene] += b;
+    yield row;
+  }
+}
+
+/** Mutated genes score from 1 to 2 by their degree, and the others up to 1 by their mutated neighbours. */
+function* neighbourRows({ X, patients }: Cohort, A: Sparse, context: Context): Generator<Floats> {
+  const degree = degrees(A);
+  const highest = extent(degree)[1] || 1;
+  const lonely: string[] = [];
+  let i = 0;
+  for (const row of oneStep(X, A, 1, 0)) {
+    if (!divideByLargest(row)) lonely.push(patients?.[i] ?? String(i));
+    for (const gene of mutatedGenes(X, i++)) row[gene] = 1 + degree[gene] / highest;
+    yield row;
+  }
+  if (lonely.length === 0) return;
+  context.warn(
+    'no_mutated_neighbour',
+    `In ${lonely.length} of the ${X.rows} patients no gene has a mutated neighbour: ${listSome(lonely)}. ` +
+      'Their unmutated genes score 0, and stair fills them up from the last genes.',
+  );
+}
+
+function divideByLargest(row: Floats): boolean {
+  let largest = 0;
+  for (let j = 0; j < row.length; j++) if (row[j] > largest) largest = row[j];
+  for (let j = 0; largest > 0 && j < row.length; j++) row[j] /= largest;
+  return largest > 0;
+}
