@@ -7,7 +7,7 @@ import {
   Matrix as MlMatrix,
   SingularValueDecomposition,
 } from 'ml-matrix';
-import { type Dense, tabulate } from '../../core/data/matrix.js';
+import { type Dense, dense, tabulate } from '../../core/data/matrix.js';
 
 export function toMlMatrix({ rows, cols, values }: Dense): MlMatrix {
   return MlMatrix.from1DArray(rows, cols, values as unknown as number[]);
@@ -35,6 +35,17 @@ export function cholesky(G: Dense, shift = 0): Dense {
 
 export function invert(A: Dense): Dense {
   return fromMlMatrix(inverse(toMlMatrix(A)));
+}
+
+/** The inverse of a lower triangular matrix, by forward substitution. */
+export function invertLower({ rows: n, values: L }: Dense): Dense {
+  const result = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) {
+    result[i * n + i] = 1;
+    for (let t = 0; t < i; t++) for (let j = 0; j <= t; j++) result[i * n + j] -= L[i * n + t] * result[t * n + j];
+    for (let j = 0; j <= i; j++) result[i * n + j] /= L[i * n + i];
+  }
+  return dense(n, n, result);
 }
 
 export interface Svd {

@@ -36,6 +36,11 @@ export class Random {
     return ((this.next32() >>> 5) * 2 ** 26 + (this.next32() >>> 6)) / 2 ** 53;
   }
 
+  /** Uniform on [−1, 1), with 24 random bits: enough for noise, at half the cost. */
+  jitter(): number {
+    return (this.next32() >> 8) / 2 ** 23;
+  }
+
   /** Uniform on 0, 1, …, bound − 1. */
   integer(bound: number): number {
     return Math.floor(this.uniform() * bound);

@@ -9,7 +9,7 @@ import {
   withPrecision,
 } from '../../core/data/matrix.js';
 import { selectColumns } from '../../core/data/rearrange.js';
-import { cholesky, invert, type Svd, symmetricEigen } from './decompositions.js';
+import { cholesky, invertLower, type Svd, symmetricEigen } from './decompositions.js';
 import { columnNorms, combine, reciprocals, scaleColumns } from './elementwise.js';
 import { gram, multiply, multiplyByTranspose, multiplyTransposed } from './products.js';
 import type { Random } from './random.js';
@@ -102,7 +102,7 @@ export function orthonormalize(A: Dense): Dense {
   for (let pass = 0; pass < 5; pass++) {
     const G = gram(Q);
     const L = cholesky(G, 1e-14 * G.rows);
-    Q = unitColumns(multiplyByTranspose(Q, invert(L)));
+    Q = unitColumns(multiplyByTranspose(Q, invertLower(L)));
     const isWellConditioned = G.values.every(
       (_, at) => at % (G.rows + 1) > 0 || G.values[at] === 0 || L.values[at] > 0.3,
     );

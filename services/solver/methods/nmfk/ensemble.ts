@@ -62,8 +62,7 @@ function perturb({ problem: { X, unit }, settings, multipliers }: Search, p: num
   const isPoisson = settings.perturb_type === 'poisson';
   for (let at = 0; at < values.length; at++) {
     const x = values[at];
-    if (x > 0)
-      values[at] = isPoisson ? random.poisson(x * unit) / unit : x * (1 + epsilon * (2 * random.uniform() - 1));
+    if (x > 0) values[at] = isPoisson ? random.poisson(x * unit) / unit : x * (1 + epsilon * random.jitter());
   }
   return Y;
 }

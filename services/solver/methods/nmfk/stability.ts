@@ -1,10 +1,10 @@
 /** Matching up the components of several fits of one rank, and how tightly the matches cluster. */
-import { type Dense, tabulate, withPrecision, zeros } from '../../../core/data/matrix.js';
+import { type Dense, row, tabulate, withPrecision, zeros } from '../../../core/data/matrix.js';
 import { selectColumns, stackColumns } from '../../../core/data/rearrange.js';
 import { silhouettes } from '../../numerics/clustering/index.js';
 import { columnNorms, combine, reciprocals, scaleColumns } from '../../numerics/elementwise.js';
 import { machineEpsilon } from '../../numerics/model.js';
-import { gram } from '../../numerics/products.js';
+import { gram, multiply } from '../../numerics/products.js';
 import { mean, standardDeviation } from '../../numerics/statistics/index.js';
 import { positions } from '../../numerics/statistics/order.js';
 
@@ -35,17 +35,18 @@ export function matchComponents(cosines: Dense, k: number): Matching {
 }
 
 /** A centroid is a sum of unit columns, so its cosine with any column follows from theirs. */
-function centroidCosines({ cols, values }: Dense, members: Matching): Dense {
-  const k = members[0].length;
-  const result = zeros(k, cols);
+function centroidCosines(cosines: Dense, members: Matching): Dense {
+  const [P, k] = [members.length, members[0].length];
+  const indices = new Uint32Array(k * P).map((_, at) => (at % P) * k + members[at % P][Math.floor(at / P)]);
+  const indptr = positions(k + 1).map((c) => c * P);
+  const values = new Float64Array(k * P).fill(1);
+  const sums = multiply({ sparse: true, rows: k, cols: cosines.rows, indptr, indices, values }, cosines);
   for (let c = 0; c < k; c++) {
-    const own = members.map((columns, p) => p * k + columns[c]);
-    const sums = result.values.subarray(c * cols, (c + 1) * cols);
-    for (const member of own) for (let j = 0; j < cols; j++) sums[j] += values[member * cols + j];
-    const length = Math.sqrt(own.reduce((total, member) => total + sums[member], 0)) || 1;
-    for (let j = 0; j < cols; j++) sums[j] /= length;
+    const own = row(sums, c);
+    const length = Math.sqrt(indices.subarray(c * P, (c + 1) * P).reduce((total, j) => total + own[j], 0)) || 1;
+    for (let j = 0; j < own.length; j++) own[j] /= length;
   }
-  return result;
+  return sums;
 }
 
 /** The column for each row: the largest entry left, k times over. Overwrites the similarities. */

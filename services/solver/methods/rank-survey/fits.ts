@@ -4,7 +4,7 @@ import { selectRows } from '../../../core/data/rearrange.js';
 import type { Context, Task } from '../../contract/context.js';
 import type { ParamsOf } from '../../contract/spec.js';
 import { argmaxLabels } from '../../numerics/clustering/index.js';
-import { columnSums, scaleColumns } from '../../numerics/elementwise.js';
+import { columnSums, positiveRange, scaleColumns } from '../../numerics/elementwise.js';
 import { sampleModel } from '../../numerics/model.js';
 import { type Observed, observe, observedMean } from '../../numerics/observed.js';
 import { randomStream } from '../../numerics/random.js';
@@ -15,8 +15,8 @@ import type { rankSurveySpec } from './spec.js';
 
 export type Params = ParamsOf<typeof rankSurveySpec>;
 
-/** One count where the model expects none would make the Kullback-Leibler loss infinite. */
-const FLOOR_OF_MEAN = 0.01;
+/** A surplus component can be arbitrarily large on a hidden entry, which would then drown all the others. */
+const CEILING_OF_LARGEST = 2;
 
 function fitRank(data: Observed, k: number, init: 'nndsvda' | 'random', params: Params, context: Context): Fit {
   const { beta_loss, max_iter, tol } = params;
@@ -39,9 +39,10 @@ export const heldOutFit: Task<{ X: Matrix; params: Params; seed: number }, { k: 
     const { W, F, reason } = fitRank(data, k, 'nndsvda', params, context);
     const predicted = sampleModel(hidden.entries, W, F).values;
     const [beta, mean] = [betaOf(params.beta_loss), observedMean(data)];
-    const divergence = { beta, floor: beta === 1 ? FLOOR_OF_MEAN * mean : 0 };
+    const divergence = { beta, shift: mean };
+    const ceiling = CEILING_OF_LARGEST * positiveRange(data.X).greatest;
     return {
-      losses: hiddenLosses(hidden, (at) => predicted[at], divergence),
+      losses: hiddenLosses(hidden, (at) => Math.min(predicted[at], ceiling), divergence),
       constantLosses: hiddenLosses(hidden, () => mean, divergence),
       converged: reason === 'tol',
     };

@@ -41,17 +41,20 @@ export function hideEntries(X: Matrix, share: number, random: Random): Hidden {
   return { entries: fromTriplets(X.rows, X.cols, { i, j, values }, precisionOf(X)), zeroWeight: share / zeroShare };
 }
 
-/** The divergence of the predictions from the hidden entries, by group. No prediction counts as less than `floor`. */
+/**
+ * The divergence of the predictions from the hidden entries, by group. `shift` is added to both, or one count where the
+ * model expects none would make Kullback-Leibler infinite. The expected value stays the best prediction.
+ */
 export function hiddenLosses(
   { entries, zeroWeight }: Hidden,
   predict: (at: number) => number,
-  { beta, floor }: { beta: number; floor: number },
+  { beta, shift }: { beta: number; shift: number },
 ): Float64Array {
   const losses = new Float64Array(GROUPS);
-  for (const [at, x] of entries.values.entries()) {
-    const y = Math.max(predict(at), floor);
-    const loss = beta === 2 ? (x - y) ** 2 / 2 : (x && x * Math.log(x / y)) - x + y;
-    losses[at % GROUPS] += x === 0 ? zeroWeight * loss : loss;
+  for (const [at, entry] of entries.values.entries()) {
+    const [x, y] = [entry + shift, predict(at) + shift];
+    const loss = beta === 2 ? (x - y) ** 2 / 2 : x * Math.log(x / y) - x + y;
+    losses[at % GROUPS] += entry === 0 ? zeroWeight * loss : loss;
   }
   return losses;
 }
