@@ -7,6 +7,7 @@ import { testGrpc } from './api/grpc.js';
 import { testResults } from './api/results.js';
 import { testRuns } from './api/runs.js';
 import { testTasks } from './api/tasks.js';
+import { testTrees } from './api/trees.js';
 
 const service = {};
 
@@ -30,4 +31,5 @@ describe('datasets', () => testDatasets(service));
 describe('runs', () => testRuns(service));
 describe('results', () => testResults(service));
 describe('tasks', () => testTasks(service));
+describe('trees', () => testTrees(service));
 describe('gRPC', () => testGrpc(service));

@@ -3,8 +3,9 @@ import { Client, credentials, Metadata } from '@grpc/grpc-js';
 import * as datasets from '../../services/api/grpc/generated/factord/v1/datasets.js';
 import * as methods from '../../services/api/grpc/generated/factord/v1/methods.js';
 import * as runs from '../../services/api/grpc/generated/factord/v1/runs.js';
+import * as trees from '../../services/api/grpc/generated/factord/v1/trees.js';
 
-const MESSAGES = { ...datasets, ...methods, ...runs };
+const MESSAGES = { ...datasets, ...methods, ...runs, ...trees };
 
 /** A streaming reply is an async iterable; a streaming request is a list of messages. */
 export function grpcClient(address: string, headers = {}, channel = credentials.createInsecure()) {
@@ -32,6 +33,7 @@ export function grpcClient(address: string, headers = {}, channel = credentials.
     datasets: stubs(datasets.DatasetsService),
     methods: stubs(methods.MethodsService),
     runs: stubs(runs.RunsService),
+    trees: stubs(trees.TreesService),
   };
 }
 

@@ -13,6 +13,7 @@ import { dropped } from '../../core/threads.js';
 import { type ArchiveRequest, archiveEntries } from './archive.js';
 import { FIGURE_FORMATS, type FigureFormat, figureBytes } from './figures.js';
 import { searchTable } from './search.js';
+import { type Listing, type NodeView, type Step, StoredTree, type TreeSource } from './trees.js';
 
 export interface Ingested {
   blob: string;
@@ -72,6 +73,21 @@ export const JOBS = {
   async *archive(blobs: Blobs, job: ArchiveRequest): FileStream {
     yield { mediaType: 'application/zip', extension: 'zip' };
     yield* zipEntries(archiveEntries(blobs, job));
+  },
+
+  async *treeNode(blobs: Blobs, job: { source: TreeSource; node: string; step: Step }): AsyncGenerator<NodeView> {
+    yield (await StoredTree.open(blobs, job.source)).walk(job.node, job.step);
+  },
+
+  async *treeNodes(blobs: Blobs, job: { source: TreeSource; listing: Listing }): AsyncGenerator<NodeView[]> {
+    yield (await StoredTree.open(blobs, job.source)).list(job.listing);
+  },
+
+  async *treeFactor(blobs: Blobs, job: { source: TreeSource; node: string; name: string; format: string }): FileStream {
+    const tree = await StoredTree.open(blobs, job.source);
+    const { chunks, ...type } = writeValue(await tree.factor(job.node, job.name), job.format);
+    yield type;
+    yield* chunks;
   },
 
   async *task(blobs: Blobs, job: { blob: string; batch: string; index: number }): FileStream {

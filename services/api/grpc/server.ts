@@ -13,10 +13,12 @@ import { datasetsServer } from './datasets.js';
 import { DatasetsService } from './generated/factord/v1/datasets.js';
 import { MethodsService } from './generated/factord/v1/methods.js';
 import { RunsService } from './generated/factord/v1/runs.js';
+import { TreesService } from './generated/factord/v1/trees.js';
 import { methodsServer } from './methods.js';
 import { runsServer } from './runs.js';
+import { treesServer } from './trees.js';
 
-const HEALTH_NAMES = ['', 'factord.v1.Datasets', 'factord.v1.Methods', 'factord.v1.Runs'];
+const HEALTH_NAMES = ['', 'factord.v1.Datasets', 'factord.v1.Methods', 'factord.v1.Runs', 'factord.v1.Trees'];
 const HEALTH_INTERVAL_MS = 5000;
 
 export function createGrpcServer(service: Service): Server {
@@ -24,6 +26,7 @@ export function createGrpcServer(service: Service): Server {
   server.addService(DatasetsService, datasetsServer(service));
   server.addService(MethodsService, methodsServer(service));
   server.addService(RunsService, runsServer(service));
+  server.addService(TreesService, treesServer(service));
   addHealth(server, service);
   addReflection(server);
   return server;

@@ -25,7 +25,7 @@ export interface Download {
 const FIGURES = Object.keys(FIGURE_FORMATS) as FigureFormat[];
 
 /** Waits for the first chunk, so that most errors come before the reply has begun. */
-async function download<Name extends keyof Jobs>(
+export async function download<Name extends keyof Jobs>(
   call: Call,
   stem: string,
   name: Name,
@@ -67,7 +67,7 @@ export async function downloadDataset(call: Call, id: string, query: Static<type
   );
 }
 
-function resultOf({ id, status, result }: RunRecord): StoredResult {
+export function resultOf({ id, status, result }: RunRecord): StoredResult {
   if (result) return result;
   const state = { queued: 'is queued', running: 'is still running', cancelled: 'was cancelled' }[status as string];
   throw new FactordError('conflict', `${id} ${state ?? 'has failed'}. Only a run that has succeeded has results.`);

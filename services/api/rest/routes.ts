@@ -7,6 +7,7 @@ import { RESULT_ROUTES } from './results.js';
 import { type OpenRoute, ok, type Route, route } from './route.js';
 import { RUN_ROUTES } from './runs.js';
 import { SEARCH_ROUTE } from './search.js';
+import { TREE_ROUTES } from './trees.js';
 
 const HEALTH = named('Health', Type.Object({ status: Type.String() }));
 
@@ -71,5 +72,6 @@ export const ROUTES: readonly (Route | OpenRoute)[] = [
   ...METHOD_ROUTES,
   ...RUN_ROUTES,
   ...RESULT_ROUTES,
+  ...TREE_ROUTES,
   ...PROBE_ROUTES,
 ];
