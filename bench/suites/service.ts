@@ -1,4 +1,5 @@
 /** The service around the arithmetic. Cases: `latency`, `cancel`, `scaling`, `load`, `upload`. */
+import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunView } from '../../services/api/operations/resources.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
@@ -54,19 +55,22 @@ async function* cancel(service: RestClient): ReturnType<Case> {
 
 async function* upload(service: RestClient): ReturnType<Case> {
   const block = Buffer.from(csvRows(225, 1000));
-  const file = Buffer.concat(Array(100).fill(block));
+  // As a stream: fetch would copy a whole file at once, and that pause would count against the server.
+  const body = Readable.from(Array(100).fill(block));
   const replies: number[] = [];
   let isRead = false;
   const { seconds } = await timed(async () => {
-    const reading = service.upload(file).finally(() => {
-      isRead = true;
-    });
+    const reading = service
+      .get('/v1/datasets', { method: 'POST', body, duplex: 'half', redirect: 'error' })
+      .finally(() => {
+        isRead = true;
+      });
     for (await sleep(0); !isRead; await sleep(10))
       replies.push(1000 * (await timed(() => service.get('/healthz'))).seconds);
     await reading;
   });
   const detail = `${replies.length} requests, median ${round(median(replies))} ms; the upload took ${round(seconds)} s`;
-  const what = `the slowest /healthz while a ${Math.round(file.length / 1e6)} MB CSV is uploaded and read`;
+  const what = `the slowest /healthz while a ${Math.round((100 * block.length) / 1e6)} MB CSV is uploaded and read`;
   yield { what, value: Math.max(...replies), unit: 'ms', atMost: 100, detail };
 }
 

@@ -24,8 +24,8 @@ function requestOf(i, X, ms) {
     params: { n_components: 6, init: 'random', tol: 0, ...params },
   });
   const kinds = [
-    nmf({ max_iter: 1500 }),
-    nmf({ max_iter: 300, n_init: 6 }),
+    nmf({ max_iter: 600 }),
+    nmf({ max_iter: 100, n_init: 6 }),
     probe({ steps: 200, ms }),
     probe({ tasks: 10, steps: 25, ms }),
   ];
