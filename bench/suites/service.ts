@@ -57,6 +57,7 @@ async function* upload(service: RestClient): ReturnType<Case> {
   const block = Buffer.from(csvRows(225, 1000));
   // As a stream: fetch would copy a whole file at once, and that pause would count against the server.
   const body = Readable.from(Array(100).fill(block));
+  await service.get('/healthz'); // The client's own first request is slow.
   const replies: number[] = [];
   let isRead = false;
   const { seconds } = await timed(async () => {

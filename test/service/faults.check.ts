@@ -80,7 +80,7 @@ test(`${RUNS} runs under ${KILLS} kills of solvers, API and database: none is lo
     },
   };
   const submit = async (i) => {
-    const init = { method: 'POST', headers: { 'idempotency-key': `${i}` }, body: JSON.stringify(requestOf(i, X, 15)) };
+    const init = { method: 'POST', headers: { 'idempotency-key': `${i}` }, body: JSON.stringify(requestOf(i, X, 35)) };
     const { id } = await persistently(() => api.get('/v1/runs', init));
     return { id, events: await watch(api, id) };
   };
