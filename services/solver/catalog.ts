@@ -3,13 +3,6 @@ import { FactordError } from '../core/errors.js';
 import { quote, suggest } from '../core/wording.js';
 import { type Method, method } from './contract/spec.js';
 import { cheetahSpec } from './methods/cheetah/spec.js';
-import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
-import { effectiveRankSpec } from './methods/deep-nmf/effective-rank/spec.js';
-import { deepNmfSpec } from './methods/deep-nmf/spec.js';
-import { deepNmfSweepSpec } from './methods/deep-nmf/sweep/spec.js';
-import { evaluateSpec } from './methods/evaluate/spec.js';
-import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
-import { hnmfkSpec } from './methods/hnmfk/spec.js';
 import {
   conmodFactorizeSpec,
   conmodFeaturesSpec,
@@ -17,10 +10,20 @@ import {
   conmodSignificanceSpec,
   conmodSpec,
 } from './methods/conmod/spec.js';
+import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { danmfSpec } from './methods/danmf/spec.js';
-import { mnmfSpec } from './methods/mnmf/spec.js';
+import { effectiveRankSpec } from './methods/deep-nmf/effective-rank/spec.js';
+import { deepNmfSpec } from './methods/deep-nmf/spec.js';
+import { deepNmfSweepSpec } from './methods/deep-nmf/sweep/spec.js';
+import { evaluateSpec } from './methods/evaluate/spec.js';
+import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
+import { hnmfkSpec } from './methods/hnmfk/spec.js';
 import { jrsicklsSpec } from './methods/jrsickls/spec.js';
+import { mnmfSpec } from './methods/mnmf/spec.js';
 import { mowgliSpec } from './methods/mowgli/spec.js';
+import { netnormSpec } from './methods/netnorm/spec.js';
+import { netnormStratifySpec } from './methods/netnorm/stratify/spec.js';
+import { netnormSurvivalSpec } from './methods/netnorm/survival/spec.js';
 import { nmfSpec } from './methods/nmf/spec.js';
 import { nmfemPredictSpec, nmfemSelectSpec, nmfemSpec } from './methods/nmfem/spec.js';
 import { nmfkSpec } from './methods/nmfk/spec.js';
@@ -34,9 +37,6 @@ import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
 import { uoiNmfSpec } from './methods/uoi-nmf/spec.js';
 import { vectorizeSpec } from './methods/vectorize/spec.js';
-import { netnormSpec } from './methods/netnorm/spec.js';
-import { netnormStratifySpec } from './methods/netnorm/stratify/spec.js';
-import { netnormSurvivalSpec } from './methods/netnorm/survival/spec.js';
 
 export { checkInputNames } from './contract/bind.js';
 export type { Given, InputSpec, Model } from './contract/inputs.js';
