@@ -1,5 +1,13 @@
 /** The losses and their gradients. Each needs two products with X and nothing else of its size. */
-import { copy, type Dense, type Matrix, mapStored, withPrecision } from '../../../core/data/matrix.js';
+import {
+  copy,
+  type Dense,
+  type Matrix,
+  mapStored,
+  precisionOf,
+  withPrecision,
+  zeros,
+} from '../../../core/data/matrix.js';
 import {
   columnNorms,
   columnSums,
@@ -11,6 +19,7 @@ import {
   sum,
   sumOfSquares,
 } from '../../numerics/elementwise.js';
+import { sweeps, updateFactorAndProject } from '../../numerics/least-squares.js';
 import { gram, multiply, multiplyByTranspose, multiplyTransposed } from '../../numerics/products.js';
 import { type Factors, tailProducts } from './factors.js';
 import { LENGTH_GUARD } from './measures.js';
@@ -24,11 +33,16 @@ export function squaredError(X: Matrix, energy: number, W: Dense, F: Dense): num
 
 /** The gradients of weight·‖X − W·Fᵀ‖². */
 function errorGradients(X: Matrix, W: Dense, F: Dense, weight: number): { W: Dense; F: Dense } {
+  const [G, XF, XtW] = [gram(F), zeros(W.rows, W.cols, precisionOf(W)), zeros(F.rows, F.cols, precisionOf(F))];
+  // An update of no coordinate leaves W alone, and gives both products in one pass over X.
+  updateFactorAndProject(
+    { X, gaps: null, flipped: false },
+    { W, F, G, B: XF },
+    { method: 'sweeps', order: sweeps(W.cols, 0) },
+    XtW,
+  );
   const difference = (model: Dense, data: Dense): Dense => combine(2 * weight, model, -2 * weight, data, model);
-  return {
-    W: difference(multiply(W, gram(F)), multiply(X, F)),
-    F: difference(multiply(F, gram(W)), multiplyTransposed(X, W)),
-  };
+  return { W: difference(multiply(W, G), XF), F: difference(multiply(F, gram(W)), XtW) };
 }
 
 /** The training loss, given the squared error of the whole product. */

@@ -1,9 +1,10 @@
 /** One training run, with its history. */
-import type { Dense, Floats, Matrix } from '../../../core/data/matrix.js';
+import type { Dense, Matrix } from '../../../core/data/matrix.js';
 import type { Context } from '../../contract/context.js';
 import { iterate } from '../../contract/iterate.js';
 import { combine, multiplicativeUpdate, sumOfSquares } from '../../numerics/elementwise.js';
-import { type AdamState, adamStep, startAdam } from '../../numerics/optimizers/adam.js';
+import { type AdamState, startAdam } from '../../numerics/optimizers/adam.js';
+import { maskAtZero, projectedAdamStep } from '../../numerics/optimizers/projected-adam.js';
 import { gram, multiply, multiplyTransposed, transposed } from '../../numerics/products.js';
 import { type Factors, listOf, tailProducts } from './factors.js';
 import { gradientsOf, lossOf, overlapGradient, squaredError } from './losses.js';
@@ -27,7 +28,6 @@ export interface Watch {
 }
 
 const MU_GUARD = 1e-10;
-const FLUSH_EVERY = 50;
 
 export function train(
   X: Matrix,
@@ -45,7 +45,7 @@ export function train(
     maxIterations: epochs,
     start(): Trained & { adam: AdamState | null } {
       const factors = start();
-      const adam = model === 'mu' ? null : startAdam(valuesOf(factors));
+      const adam = model === 'mu' ? null : startAdam(listOf(factors).map(({ values }) => values));
       return { factors, adam, history: [], plateaus: [], snapshots: [], seconds: 0 };
     },
     step(state, iteration) {
@@ -70,27 +70,12 @@ export function train(
   return trained;
 }
 
-function valuesOf(factors: Factors): Floats[] {
-  return listOf(factors).map(({ values }) => values);
-}
-
 function adamEpoch(X: Matrix, factors: Factors, adam: AdamState, { weights, projection, lr }: Training): void {
   const gradients = gradientsOf(X, factors, weights);
-  const [entries, slopes] = [valuesOf(factors), valuesOf(gradients)];
+  const [entries, slopes] = [listOf(factors), listOf(gradients)];
   if (projection === 'relu') for (const [block, x] of entries.entries()) maskAtZero(slopes[block], x);
   if (weights.l1_cos) combine(1, gradients.F, weights.l1_cos, overlapGradient(factors.F), gradients.F);
-  adamStep(adam, entries, slopes, { rate: Number(lr), floor: 0 });
-  if (adam.steps % FLUSH_EVERY === 0) for (const running of [...adam.means, ...adam.squares]) flushTiny(running);
-}
-
-/** A product, since a branch here could not be predicted. */
-function maskAtZero(gradient: Floats, x: Floats): void {
-  for (let at = 0; at < x.length; at++) gradient[at] *= Number(x[at] > 0);
-}
-
-/** The running means of an entry without a gradient would decay into subnormal numbers, which are slow. */
-function flushTiny(values: Floats): void {
-  for (let at = 0; at < values.length; at++) if (Math.abs(values[at]) < 1e-34) values[at] = 0;
+  projectedAdamStep(adam, entries, slopes, Number(lr));
 }
 
 function multiplicativeEpoch(X: Matrix, { Ws: [W], F }: Factors): void {

@@ -1,9 +1,9 @@
 /** Adam (Kingma and Ba 2015), on parameters held in any number of arrays. */
 import type { Floats } from '../../../core/data/matrix.js';
 
-const MEAN_DECAY = 0.9;
-const SQUARE_DECAY = 0.999;
-const GUARD = 1e-8;
+export const MEAN_DECAY = 0.9;
+export const SQUARE_DECAY = 0.999;
+export const GUARD = 1e-8;
 
 /** Running means of the gradient and of its square, one array for each array of parameters. */
 export interface AdamState {
