@@ -33,6 +33,9 @@ import { rankSurveySpec } from './methods/rank-survey/spec.js';
 import { stnmfConsensusSpec } from './methods/stnmf/consensus/spec.js';
 import { stnmfEnsembleSpec } from './methods/stnmf/ensemble/spec.js';
 import { stnmfMeasureSpec, stnmfSpec } from './methods/stnmf/spec.js';
+import { sumoRunSpec } from './methods/sumo/cluster/spec.js';
+import { sumoInterpretSpec } from './methods/sumo/interpret/spec.js';
+import { sumoPrepareSpec } from './methods/sumo/prepare/spec.js';
 import { synthesizeSpec } from './methods/synthesize/spec.js';
 import { inverseTransformSpec, transformSpec } from './methods/transform/spec.js';
 import { uoiNmfSpec } from './methods/uoi-nmf/spec.js';
@@ -58,6 +61,9 @@ export const CATALOG: readonly Method[] = [
   method(stnmfMeasureSpec, () => import('./methods/stnmf/measure.js')),
   method(stnmfEnsembleSpec, () => import('./methods/stnmf/ensemble/run.js')),
   method(stnmfConsensusSpec, () => import('./methods/stnmf/consensus/run.js')),
+  method(sumoPrepareSpec, () => import('./methods/sumo/prepare/run.js')),
+  method(sumoRunSpec, () => import('./methods/sumo/cluster/run.js')),
+  method(sumoInterpretSpec, () => import('./methods/sumo/interpret/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
   method(hiernmf2Spec, () => import('./methods/hiernmf2/run.js')),
