@@ -54,7 +54,10 @@ async function compareInterpret(): Promise<Measurement> {
   const file = new URL('../../test/fixtures/reference/sumo/interpret_planted.json', import.meta.url);
   const { inputs, expected } = JSON.parse(readFileSync(file, 'utf8'));
   const [{ values, features, samples }] = inputs.layers;
-  const given = { assignments: labelledVector(inputs.clusters, samples), layers: [labelled(fromRows(values), features, samples)] };
+  const given = {
+    assignments: labelledVector(inputs.clusters, samples),
+    layers: [labelled(fromRows(values), features, samples)],
+  };
   const { seconds, artifacts } = await runInProcess('sumo-interpret', given, { hits: 3 });
   const peer = askPeer<{ interpret: number; hits: string[] }>({ f: fromRows(values) }, { labels: inputs.clusters });
   const [ours, theirs] = [findColumn(artifacts.hits as Table, 'feature', 'hits').values, peer.hits].map(

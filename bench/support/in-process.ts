@@ -1,10 +1,11 @@
 /** Runs a method in this process, without the service around it. */
 import type { Precision } from '../../services/core/data/matrix.js';
-import { summarize } from '../../services/core/data/summary.js';
+import { type Summary, summarize } from '../../services/core/data/summary.js';
 import type { Json, Value } from '../../services/core/data/value.js';
 import { findMethod, planRun } from '../../services/solver/catalog.js';
 import { type Host, mapInPlace } from '../../services/solver/contract/context.js';
 import { executeMethod } from '../../services/solver/contract/execute.js';
+import type { Model } from '../../services/solver/contract/inputs.js';
 import type { Result } from '../../services/solver/contract/spec.js';
 import { attachControl } from '../../services/solver/native/addon.js';
 import { timed } from './report.js';
@@ -15,16 +16,22 @@ export interface TimedRun extends Result {
   losses: { series: string; iteration: number; loss: number; seconds: number }[];
 }
 
+function summarizeInput(input: Value | Model): Summary | Model<Summary> {
+  if (input.kind !== 'model') return summarize(input);
+  const artifacts = Object.entries(input.artifacts).map(([name, value]) => [name, summarize(value)]);
+  return { ...input, artifacts: Object.fromEntries(artifacts) };
+}
+
 export async function runInProcess(
   name: string,
-  inputs: Record<string, Value | Value[]>,
+  inputs: Record<string, Value | Value[] | Model>,
   params: Record<string, Json>,
   { seed = 1, threads = 1, precision }: { seed?: number; threads?: number; precision?: Precision } = {},
 ): Promise<TimedRun> {
   const method = findMethod(name);
   const summaries = Object.entries(inputs).map(([key, input]) => [
     key,
-    Array.isArray(input) ? input.map(summarize) : summarize(input),
+    Array.isArray(input) ? input.map(summarize) : summarizeInput(input),
   ]);
   const plan = planRun(method.spec, Object.fromEntries(summaries), params, precision);
   await method.load();

@@ -3,6 +3,16 @@ import { FactordError } from '../core/errors.js';
 import { quote, suggest } from '../core/wording.js';
 import { type Method, method } from './contract/spec.js';
 import { cheetahSpec } from './methods/cheetah/spec.js';
+import { cnmtfAnalyzeSpec } from './methods/cnmtf/analyze/spec.js';
+import { cnmtfAnnotateSpec } from './methods/cnmtf/annotate/spec.js';
+import { cnmtfScoreSpec } from './methods/cnmtf/score/spec.js';
+import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
+import { effectiveRankSpec } from './methods/deep-nmf/effective-rank/spec.js';
+import { deepNmfSpec } from './methods/deep-nmf/spec.js';
+import { deepNmfSweepSpec } from './methods/deep-nmf/sweep/spec.js';
+import { evaluateSpec } from './methods/evaluate/spec.js';
+import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
+import { hnmfkSpec } from './methods/hnmfk/spec.js';
 import {
   conmodFactorizeSpec,
   conmodFeaturesSpec,
@@ -64,6 +74,9 @@ export const CATALOG: readonly Method[] = [
   method(sumoPrepareSpec, () => import('./methods/sumo/prepare/run.js')),
   method(sumoRunSpec, () => import('./methods/sumo/cluster/run.js')),
   method(sumoInterpretSpec, () => import('./methods/sumo/interpret/run.js')),
+  method(cnmtfScoreSpec, () => import('./methods/cnmtf/score/run.js')),
+  method(cnmtfAnalyzeSpec, () => import('./methods/cnmtf/analyze/run.js')),
+  method(cnmtfAnnotateSpec, () => import('./methods/cnmtf/annotate/run.js')),
   method(evaluateSpec, () => import('./methods/evaluate/run.js')),
   method(synthesizeSpec, () => import('./methods/synthesize/run.js')),
   method(hiernmf2Spec, () => import('./methods/hiernmf2/run.js')),

@@ -6,15 +6,19 @@ import { drawSubsamples } from '../../../services/solver/methods/sumo/cluster/en
 import { roundToEven, sortByCodePoint } from '../../../services/solver/methods/sumo/conventions.js';
 import { exampleAssignments, exampleLayers, exampleNetwork } from '../../../services/solver/methods/sumo/example.js';
 import { macroAuc, train } from '../../../services/solver/methods/sumo/interpret/explain.js';
-import { overlaps, pearsonCorrelations, spearmanCorrelations } from '../../../services/solver/methods/sumo/prepare/pairs.js';
+import {
+  overlaps,
+  pearsonCorrelations,
+  spearmanCorrelations,
+} from '../../../services/solver/methods/sumo/prepare/pairs.js';
 import { binFeatures } from '../../../services/solver/numerics/boosting/bins.js';
 import { treeShap } from '../../../services/solver/numerics/boosting/shap.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
 import { lineTotals, pearson, positions, spearman } from '../../../services/solver/numerics/statistics/index.js';
+import { cells, numbers } from '../../support/artifacts.js';
 import { onEachKernelSet } from '../../support/kernels.js';
 import { expectClose, matrixInput } from '../../support/reference.js';
 import { runMethod, testContext } from '../../support/run-method.js';
-import { cells, numbers } from './support.js';
 
 const network = exampleNetwork();
 const samples = network.labels[1];
@@ -37,8 +41,12 @@ describe('sumo-prepare', () => {
           const isShared = (_, f) => !Number.isNaN(row(X, i)[f] + row(X, j)[f]);
           return correlate(row(X, i).filter(isShared), row(X, j).filter(isShared)) ?? Number.NaN;
         };
-        expectClose(tabulate(5, 5, pearsonCorrelations(X, overlaps(X))), tabulate(5, 5, pairwise(pearson)), { atol: 1e-9 });
-        expectClose(tabulate(5, 5, spearmanCorrelations(X, overlaps(X))), tabulate(5, 5, pairwise(spearman)), { atol: 1e-9 });
+        expectClose(tabulate(5, 5, pearsonCorrelations(X, overlaps(X))), tabulate(5, 5, pairwise(pearson)), {
+          atol: 1e-9,
+        });
+        expectClose(tabulate(5, 5, spearmanCorrelations(X, overlaps(X))), tabulate(5, 5, pairwise(spearman)), {
+          atol: 1e-9,
+        });
       }),
     );
   });
@@ -48,7 +56,9 @@ describe('sumo-prepare', () => {
     const result = await runMethod('sumo-prepare', { layers }, { standardize: true });
     expect(result.warnings[0].message).toMatch(/layers\[1\].*lacks 2 of the 24 samples \("sample_23", "sample_24"\)/);
     const inputs = { layers: [labelled(layers[0].data), layers[1]], names: table({ value: samples }) };
-    expect((await runMethod('sumo-prepare', inputs, { standardize: true })).artifacts.network).toEqual(result.artifacts.network);
+    expect((await runMethod('sumo-prepare', inputs, { standardize: true })).artifacts.network).toEqual(
+      result.artifacts.network,
+    );
   });
 
   test.each([
@@ -56,11 +66,15 @@ describe('sumo-prepare', () => {
     [{ standardize: true, k: 0.01 }, /gives no neighbour/],
     [{ method: ['cosine', 'cosine', 'cosine'] }, /3 values for 2 layers/],
     [{ vars: 'chi_squared' }, /must be non-negative/],
-  ])('it refuses %j', (params, message) => expect(runMethod('sumo-prepare', { layers: exampleLayers() }, params)).rejects.toThrow(message));
+  ])('it refuses %j', (params, message) =>
+    expect(runMethod('sumo-prepare', { layers: exampleLayers() }, params)).rejects.toThrow(message),
+  );
 
   test('it refuses a kernel without width', async () => {
     const layers = [labelled(tabulate(5, 20, (f, i) => f + (i % 2)))];
-    await expect(runMethod('sumo-prepare', { layers }, { vars: 'continuous' })).rejects.toThrow(/no width.*Raise params.k/);
+    await expect(runMethod('sumo-prepare', { layers }, { vars: 'continuous' })).rejects.toThrow(
+      /no width.*Raise params.k/,
+    );
   });
 });
 
@@ -68,9 +82,16 @@ describe('sumo-run', () => {
   const quick = { k: 3, n: 6, max_iter: 60 };
 
   test("it takes SUMO's .npz, or one layer alone", async () => {
-    const file = collection({ 0: labelled(layerOf(0)), 1: labelled(layerOf(1)), f0: matrixInput([[1]]), samples: table({ value: samples }) });
+    const file = collection({
+      0: labelled(layerOf(0)),
+      1: labelled(layerOf(1)),
+      f0: matrixInput([[1]]),
+      samples: table({ value: samples }),
+    });
     for (const given of [file, labelled(layerOf(0), samples, samples)]) {
-      expect((await runMethod('sumo-run', { network: given }, quick)).artifacts.assignments).toEqual(exampleAssignments());
+      expect((await runMethod('sumo-run', { network: given }, quick)).artifacts.assignments).toEqual(
+        exampleAssignments(),
+      );
     }
   });
 
@@ -83,7 +104,8 @@ describe('sumo-run', () => {
     const gappy = labelled(mapStored(layerOf(0), (x, i, j) => ((i + j) % 7 === 1 ? Number.NaN : x)));
     const ids = [0, 1, 2].map((run) => [...positions(24)].filter((i) => i % 6 !== run));
     const params = { k: 3, tol: 0.01, calc_cost: 2, keep_runs: true };
-    const fit = async (rows) => (await runMethod('sumo-run', { network: gappy, sample_ids: matrixInput(rows) }, params)).artifacts;
+    const fit = async (rows) =>
+      (await runMethod('sumo-run', { network: gappy, sample_ids: matrixInput(rows) }, params)).artifacts;
     const [together, alone] = [await fit(ids), await fit(ids.slice(0, 1))];
     expectClose(toRows(together.h.data)[0], alone.h, { rtol: 1e-9 });
     expect(numbers(alone.steps)[0]).toBeLessThan(500);
@@ -96,7 +118,10 @@ describe('sumo-run', () => {
   });
 
   test('known labels bind their samples, even against the data', async () => {
-    const labels = table({ sample: ['sample_1', 'sample_2', 'sample_3', 'sample_5', 'other'], label: ['a', 'b', 'c', 'a', 'a'] });
+    const labels = table({
+      sample: ['sample_1', 'sample_2', 'sample_3', 'sample_5', 'other'],
+      label: ['a', 'b', 'c', 'a', 'a'],
+    });
     const result = await runMethod('sumo-run', { network, labels }, { ...quick, subsample: 0 });
     const found = numbers(result.artifacts.assignments);
     expect(found[4]).toBe(found[0]);
@@ -116,7 +141,11 @@ describe('sumo-run', () => {
   });
 
   test.each([
-    [{ network: labelled(mapStored(layerOf(0), (x, i) => x / (1 + i))) }, {}, /must be symmetric; found .* row 1, column 2/],
+    [
+      { network: labelled(mapStored(layerOf(0), (x, i) => x / (1 + i))) },
+      {},
+      /must be symmetric; found .* row 1, column 2/,
+    ],
     [{ network: labelled(mapStored(layerOf(0), (x) => 2 * x)) }, {}, /similarities in \[0, 1\]; found 2/],
     [{ network: exampleLayers()[0] }, {}, /square layers.*12 x 24/],
     [{ network }, { k: 24 }, /only 23 samples/],
@@ -135,29 +164,68 @@ describe('sumo-interpret', () => {
       const y = new Int32Array(300).map((_, i) => (Number.isNaN(row(X, i)[18]) ? 2 : Number(row(X, i)[3] > 0)));
       const rules = { num_leaves: 12, min_child_samples: 2, reg_alpha: 0, reg_lambda: 0.1, learning_rate: 0.2 };
       const settings = { ...rules, boosting_type, subsample: 0.8, colsample_bytree: 0.7, class_weight: 'balanced' };
-      const fit = train({ bins: binFeatures(X, 1), y, classes: 3 }, positions(200), { settings, n_estimators: 12 }, 'fit', testContext());
+      const fit = train(
+        { bins: binFeatures(X, 1), y, classes: 3 },
+        positions(200),
+        { settings, n_estimators: 12 },
+        'fit',
+        testContext(),
+      );
       for (const [c, forest] of fit.forests.entries()) {
         const { base, values } = treeShap(forest, X);
-        expectClose(lineTotals(values, 'rows').map((sum) => Math.log(1 / 3) + base + sum), row(fit.scores, c), { atol: 1e-9 });
+        expectClose(
+          lineTotals(values, 'rows').map((sum) => Math.log(1 / 3) + base + sum),
+          row(fit.scores, c),
+          { atol: 1e-9 },
+        );
       }
       expect(macroAuc(fit.probabilities, y, positions(300).slice(200))).toBeGreaterThan(0.98);
     }),
   );
 
-  test.each(['halving', 'exhaustive'])('a small cohort of two clusters gets its markers by %s search', async (search) => {
-    const assignments = labelledVector(truth.map((label) => (label === 2 ? -1 : label)), samples);
-    const { artifacts, metrics } = await runMethod('sumo-interpret', { assignments, layers: exampleLayers() }, { search, max_iter: 8, max_rounds: 60, hits: 1 });
-    expect(metrics.n_samples).toBe(16);
-    expect(toRows(artifacts.importance.data).every(([a, b]) => a === b)).toBe(true);
-    expect(Number(cells(artifacts.hits, 'feature')[0].split('_')[1]) % 3).not.toBe(0);
-    expectClose(lineTotals(artifacts.layer_importance.data, 'columns'), lineTotals(artifacts.importance.data, 'columns'), { rtol: 1e-12 });
-    expect(Math.min(...cells(artifacts.trials, 'rounds'))).toBe(search === 'halving' ? 10 : 60);
-  });
+  test.each(['halving', 'exhaustive'])(
+    'a small cohort of two clusters gets its markers by %s search',
+    async (search) => {
+      const assignments = labelledVector(
+        truth.map((label) => (label === 2 ? -1 : label)),
+        samples,
+      );
+      const { artifacts, metrics } = await runMethod(
+        'sumo-interpret',
+        { assignments, layers: exampleLayers() },
+        { search, max_iter: 8, max_rounds: 60, hits: 1 },
+      );
+      expect(metrics.n_samples).toBe(16);
+      expect(toRows(artifacts.importance.data).every(([a, b]) => a === b)).toBe(true);
+      expect(Number(cells(artifacts.hits, 'feature')[0].split('_')[1]) % 3).not.toBe(0);
+      expectClose(
+        lineTotals(artifacts.layer_importance.data, 'columns'),
+        lineTotals(artifacts.importance.data, 'columns'),
+        { rtol: 1e-12 },
+      );
+      expect(Math.min(...cells(artifacts.trials, 'rounds'))).toBe(search === 'halving' ? 10 : 60);
+    },
+  );
 
   test('it refuses one cluster, and features that tell nothing', async () => {
-    const one = { assignments: labelledVector(truth.map(() => 0), samples), layers: exampleLayers() };
+    const one = {
+      assignments: labelledVector(
+        truth.map(() => 0),
+        samples,
+      ),
+      layers: exampleLayers(),
+    };
     await expect(runMethod('sumo-interpret', one)).rejects.toThrow(/two or more clusters/);
-    const flat = { assignments: exampleAssignments(), layers: [labelled(tabulate(3, 24, () => 1), null, samples)] };
+    const flat = {
+      assignments: exampleAssignments(),
+      layers: [
+        labelled(
+          tabulate(3, 24, () => 1),
+          null,
+          samples,
+        ),
+      ],
+    };
     await expect(runMethod('sumo-interpret', flat, { max_iter: 2 })).rejects.toThrow(/No feature/);
   });
 });

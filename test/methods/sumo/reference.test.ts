@@ -1,19 +1,32 @@
 import { describe, expect, test } from 'vitest';
 import { toRows } from '../../../services/core/data/matrix.js';
 import { transpose } from '../../../services/core/data/rearrange.js';
-import { labelledVector, table } from '../../../services/core/data/value.js';
-import { agree, consensusOf, filtered, quality, runWeights } from '../../../services/solver/methods/sumo/cluster/consensus.js';
+import { labelled, labelledVector, table } from '../../../services/core/data/value.js';
+import {
+  agree,
+  consensusOf,
+  filtered,
+  quality,
+  runWeights,
+} from '../../../services/solver/methods/sumo/cluster/consensus.js';
 import { readNetwork } from '../../../services/solver/methods/sumo/cluster/network.js';
-import { averageLayer, leadingSingularValues, shiftedSingularVectors, startOfH } from '../../../services/solver/methods/sumo/cluster/start.js';
+import {
+  averageLayer,
+  leadingSingularValues,
+  shiftedSingularVectors,
+  startOfH,
+} from '../../../services/solver/methods/sumo/cluster/start.js';
 import { importances, train } from '../../../services/solver/methods/sumo/interpret/explain.js';
 import { binFeatures } from '../../../services/solver/numerics/boosting/bins.js';
 import { treeShap } from '../../../services/solver/numerics/boosting/shap.js';
 import { LEFT_OUT, samePartition } from '../../../services/solver/numerics/clustering/index.js';
 import { mean, positions } from '../../../services/solver/numerics/statistics/index.js';
+import { cells, numbers, stackInput } from '../../support/artifacts.js';
 import { onEachKernelSet } from '../../support/kernels.js';
 import { expectClose, matrixInput, reference } from '../../support/reference.js';
 import { runMethod, testContext } from '../../support/run-method.js';
-import { cells, layerInput, numbers, stackInput } from './support.js';
+
+const layerInput = ({ values, features, samples }) => labelled(matrixInput(values).data, features, samples);
 
 test('prepare_four_methods', async () => {
   const { params, inputs, expected } = reference('sumo', 'prepare_four_methods');
@@ -36,8 +49,16 @@ test('initialization', () => {
   const average = averageLayer(network);
   expectClose(average, expected.average, close);
   expectClose(startOfH(shiftedSingularVectors(average, params.k, random, inputs.signs), params.k), expected.h, close);
-  expectClose(network.layers.map(({ A }) => leadingSingularValues(A, params.k, random)), expected.s_diagonal, close);
-  expectClose(network.layers.map(({ weight }) => weight), expected.lambdas, close);
+  expectClose(
+    network.layers.map(({ A }) => leadingSingularValues(A, params.k, random)),
+    expected.s_diagonal,
+    close,
+  );
+  expectClose(
+    network.layers.map(({ weight }) => weight),
+    expected.lambdas,
+    close,
+  );
 });
 
 test.each(['factorize_fixed', 'factorize_early_stop', 'supervised_fixed'])('%s', async (name) => {
@@ -55,18 +76,28 @@ test.each(['factorize_fixed', 'factorize_early_stop', 'supervised_fixed'])('%s',
     expectClose(got, expected[what], { atol: tolerance.rel * Math.max(...[expected[what]].flat(3)) }, what);
   expectSame(sampled(artifacts.h), 'h');
   expectSame(artifacts.s, 's');
-  expectSame(cells(artifacts.cost, 'step').map((_, at) => artifacts.cost.columns.slice(2).map(({ values }) => values[at])), 'cost');
+  expectSame(
+    cells(artifacts.cost, 'step').map((_, at) => artifacts.cost.columns.slice(2).map(({ values }) => values[at])),
+    'cost',
+  );
   expectSame(cells(artifacts.runs, 'residual_error'), 'residual_error');
   if (expected.d) expectSame(sampled(artifacts.d), 'd');
   expect(numbers(artifacts.steps)).toEqual([expected.steps]);
   expect(sampled(artifacts.run_labels)).toEqual(expected.labels);
-  expect(samePartition(numbers(artifacts.assignments).filter((label) => label >= 0), expected.labels)).toBe(true);
+  expect(
+    samePartition(
+      numbers(artifacts.assignments).filter((label) => label >= 0),
+      expected.labels,
+    ),
+  ).toBe(true);
 });
 
 test('consensus', () => {
   const { params, inputs, expected, tolerance } = reference('sumo', 'consensus');
   const { layers, size } = readNetwork(stackInput(inputs.adjacency));
-  const labels = inputs.runs.map((run) => new Int32Array(size).map((_, i) => run.labels[run.sample_ids.indexOf(i)] ?? LEFT_OUT));
+  const labels = inputs.runs.map((run) =>
+    new Int32Array(size).map((_, i) => run.labels[run.sample_ids.indexOf(i)] ?? LEFT_OUT),
+  );
   const votes = { k: params.k, labels, weights: runWeights(inputs.runs.map((run) => run.residual_error)) };
   const verdict = agree.run(inputs.run_subsets, votes, testContext());
   const [C, close] = [consensusOf(votes, inputs.run_subsets.at(-1)), { atol: tolerance.abs }];
@@ -86,19 +117,36 @@ describe.each(['gbdt_shap_binary', 'gbdt_shap_multiclass'])('%s', (name) => {
   test('the SHAP values of the given trees', () => {
     const trees = expected.trees.map((nodes) => nodes.map((node) => ({ ...node, missingLeft: node.missing_left })));
     const forests = expected.base_value.map((_, output) => trees.filter((_, t) => t % outputs === output));
-    const [explained, close] = [forests.map((forest) => treeShap(forest, X)), { atol: tolerance.shap_from_given_trees }];
-    expectClose(explained.map(({ values }) => values), expected.shap, close);
-    expectClose(explained.map(({ base }) => base), expected.base_value, close);
+    const [explained, close] = [
+      forests.map((forest) => treeShap(forest, X)),
+      { atol: tolerance.shap_from_given_trees },
+    ];
+    expectClose(
+      explained.map(({ values }) => values),
+      expected.shap,
+      close,
+    );
+    expectClose(
+      explained.map(({ base }) => base),
+      expected.base_value,
+      close,
+    );
     expectClose(importances(forests, X, outputs, testContext()), expected.importance, close);
   });
 
   onEachKernelSet(() =>
     test('training gives the same scores', () => {
-      const data = { bins: binFeatures(X, params.min_data_in_bin), y: Int32Array.from(inputs.y), classes: Math.max(outputs, 2) };
+      const data = {
+        bins: binFeatures(X, params.min_data_in_bin),
+        y: Int32Array.from(inputs.y),
+        classes: Math.max(outputs, 2),
+      };
       const settings = { ...params, boosting_type: 'gbdt', subsample: 1, colsample_bytree: 1, class_weight: 'none' };
       const { scores } = train(data, positions(X.rows), { settings, ...params }, 'fit', testContext());
       const wanted = expected.raw_score.flat();
-      const errors = toRows(transpose(scores)).flat().map((score, at) => Math.abs(score - wanted[at]));
+      const errors = toRows(transpose(scores))
+        .flat()
+        .map((score, at) => Math.abs(score - wanted[at]));
       expect(mean(errors)).toBeLessThan(tolerance.training_raw_score_mean_abs);
     }),
   );
@@ -107,8 +155,11 @@ describe.each(['gbdt_shap_binary', 'gbdt_shap_multiclass'])('%s', (name) => {
 describe('pipeline_planted', async () => {
   const { params, inputs, expected } = reference('sumo', 'pipeline_planted');
   const asTable = (labels) => table({ sample: Object.keys(labels), label: Object.values(labels) });
-  const { network } = (await runMethod('sumo-prepare', { layers: inputs.layers.map(layerInput) }, { atol: params.atol })).artifacts;
-  const ari = async (assignments) => (await runMethod('evaluate', { assignments, labels: asTable(expected.truth) })).metrics.ari;
+  const { network } = (
+    await runMethod('sumo-prepare', { layers: inputs.layers.map(layerInput) }, { atol: params.atol })
+  ).artifacts;
+  const ari = async (assignments) =>
+    (await runMethod('evaluate', { assignments, labels: asTable(expected.truth) })).metrics.ari;
 
   test('a range of k finds the planted three', async () => {
     const { artifacts, metrics } = await runMethod('sumo-run', { network }, { k: params.k, n: params.n });
@@ -123,17 +174,32 @@ describe('pipeline_planted', async () => {
   });
 
   test('supervised', async () => {
-    const { artifacts } = await runMethod('sumo-run', { network, labels: asTable(inputs.known_labels) }, { k: 3, n: params.n });
+    const { artifacts } = await runMethod(
+      'sumo-run',
+      { network, labels: asTable(inputs.known_labels) },
+      { k: 3, n: params.n },
+    );
     expect(await ari(artifacts.assignments)).toBeGreaterThanOrEqual(expected.supervised_ari - 0.1);
     expect(artifacts.priors.shape).toEqual([90, 3]);
   });
 });
 
 test('interpret_planted', async () => {
-  const { params: { seed, ...params }, inputs, expected } = reference('sumo', 'interpret_planted');
+  const {
+    params: { seed, ...params },
+    inputs,
+    expected,
+  } = reference('sumo', 'interpret_planted');
   const assignments = labelledVector(inputs.clusters, inputs.layers[0].samples);
-  const { artifacts, metrics } = await runMethod('sumo-interpret', { assignments, layers: inputs.layers.map(layerInput) }, params, { seed });
-  const found = cells(artifacts.hits, 'feature').filter((feature, at) => expected.truth[cells(artifacts.hits, 'cluster')[at]].includes(feature));
+  const { artifacts, metrics } = await runMethod(
+    'sumo-interpret',
+    { assignments, layers: inputs.layers.map(layerInput) },
+    params,
+    { seed },
+  );
+  const found = cells(artifacts.hits, 'feature').filter((feature, at) =>
+    expected.truth[cells(artifacts.hits, 'cluster')[at]].includes(feature),
+  );
   expect(found.length).toBeGreaterThanOrEqual(8);
   expect(metrics.auc).toBeGreaterThan(0.9);
 });

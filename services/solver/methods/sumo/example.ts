@@ -1,5 +1,11 @@
 import { tabulate } from '../../../core/data/matrix.js';
-import { type LabelledArray, labelled, labelledArray, labelledVector, numberedLabels } from '../../../core/data/value.js';
+import {
+  type LabelledArray,
+  labelled,
+  labelledArray,
+  labelledVector,
+  numberedLabels,
+} from '../../../core/data/value.js';
 import { randomStream } from '../../numerics/random.js';
 
 const SAMPLES = numberedLabels('sample', 24);
@@ -21,7 +27,11 @@ export function exampleNetwork(): LabelledArray {
     const [layer, i] = [Math.floor(row / n), row % n];
     return i === j ? 1 : 0.1 + 0.5 * Number(subtype(i) === subtype(j)) + 0.1 * Math.sin(i * j + layer);
   };
-  return labelledArray([2, n, n], tabulate(2 * n, n, similarity).values, [['expression', 'methylation'], SAMPLES, SAMPLES]);
+  return labelledArray([2, n, n], tabulate(2 * n, n, similarity).values, [
+    ['expression', 'methylation'],
+    SAMPLES,
+    SAMPLES,
+  ]);
 }
 
 export function exampleAssignments(): LabelledArray {

@@ -66,7 +66,8 @@ function sampleNames(layer: LabelledArray, field: string, { layers, names }: Lay
     if (given.length === layer.shape[1]) return given;
     throw invalidInput(`inputs.names has ${given.length} names, but ${field} has ${layer.shape[1]} samples (columns).`);
   }
-  if (layers.every((other) => !other.labels[1] && other.shape[1] === layer.shape[1])) return labelsOrPositions(layer, 1);
+  if (layers.every((other) => !other.labels[1] && other.shape[1] === layer.shape[1]))
+    return labelsOrPositions(layer, 1);
   throw invalidInput(
     `The columns of ${field} have no sample names, so they cannot be matched with those of the other layers. ` +
       'Label them, or give inputs.names.',

@@ -22,7 +22,8 @@ export function binFeatures(X: Dense, leastInBin = 3): Bins {
   const cuts = Array.from({ length: X.cols }, (_, f) => {
     const values = column(X, f);
     const own = findCuts(values, leastInBin);
-    for (let i = 0; i < X.rows; i++) bytes[i * stride + f] = Number.isNaN(values[i]) ? MISSING_BIN : binOf(values[i], own);
+    for (let i = 0; i < X.rows; i++)
+      bytes[i * stride + f] = Number.isNaN(values[i]) ? MISSING_BIN : binOf(values[i], own);
     return own;
   });
   const count = cuts.reduce((most, { length }) => Math.max(most, length + 1), 1);
@@ -31,7 +32,7 @@ export function binFeatures(X: Dense, leastInBin = 3): Bins {
 
 /** Midpoints between neighbouring distinct values, leaving out those that would make too many bins or too small ones. */
 function findCuts(values: Floats, leastInBin: number): Float64Array {
-  const sorted = values.filter((x) => !Number.isNaN(x)).sort();
+  const sorted = new Float64Array(values).filter((x) => !Number.isNaN(x)).sort();
   const distinct = sorted.reduce((count, x, i) => count + Number(x !== sorted[i - 1]), 0);
   const size = distinct > MOST_BINS ? Math.max(leastInBin, sorted.length / MOST_BINS) : leastInBin;
   const cuts: number[] = [];

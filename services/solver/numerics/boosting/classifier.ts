@@ -37,7 +37,12 @@ function classSizes({ y, classes }: Labelled, training: Uint32Array): Float64Arr
   return sizes.map((size) => size || 0.5);
 }
 
-export function startBoosting(data: Labelled, training: Uint32Array, settings: BoostingSettings, random: Random): BoostingState {
+export function startBoosting(
+  data: Labelled,
+  training: Uint32Array,
+  settings: BoostingSettings,
+  random: Random,
+): BoostingState {
   const sizes = classSizes(data, training);
   if (settings.class_weight === 'balanced') sizes.fill(training.length / data.classes);
   const starts = data.classes === 2 ? [sizes[1] / sizes[0]] : sizes.map((size) => size / training.length);
@@ -95,7 +100,8 @@ export class Booster {
   logLoss(rows: Uint32Array): number {
     const { cols, values } = this.probabilities;
     let total = 0;
-    for (let at = 0; at < rows.length; at++) total -= Math.log(Math.max(values[this.data.y[rows[at]] * cols + rows[at]], 1e-15));
+    for (let at = 0; at < rows.length; at++)
+      total -= Math.log(Math.max(values[this.data.y[rows[at]] * cols + rows[at]], 1e-15));
     return total;
   }
 
@@ -146,7 +152,8 @@ export class Booster {
     const h = this.slopes.hessians.values;
     const sizes = new Float64Array(training.length);
     for (let output = 0; output < outputs; output++) {
-      for (let at = 0; at < sizes.length; at++) sizes[at] += Math.abs(g[output * n + training[at]] * h[output * n + training[at]]);
+      for (let at = 0; at < sizes.length; at++)
+        sizes[at] += Math.abs(g[output * n + training[at]] * h[output * n + training[at]]);
     }
     const top = Math.max(1, Math.floor(GOSS.top * sizes.length));
     const bar = sizes.slice().sort()[sizes.length - top];

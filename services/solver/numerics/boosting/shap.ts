@@ -30,7 +30,10 @@ export function treeShap(trees: readonly Tree[], X: Dense, progress?: Progress):
     const sides = splitSamples(X, node, before?.follows ?? everyone);
     for (const [side, child] of [node.left, node.right].entries()) {
       const follows = sides[side];
-      descend(tree, child, [...others, { feature, follows, share: ((before?.share ?? 1) * tree[child].count) / node.count }]);
+      descend(tree, child, [
+        ...others,
+        { feature, follows, share: ((before?.share ?? 1) * tree[child].count) / node.count },
+      ]);
     }
   };
   for (const [t, tree] of trees.entries()) {
@@ -41,7 +44,11 @@ export function treeShap(trees: readonly Tree[], X: Dense, progress?: Progress):
 }
 
 /** Of the samples marked in `among`, those that go left and those that go right. */
-function splitSamples({ rows, cols, values }: Dense, { feature, threshold, missingLeft }: Fork, among: Uint8Array): Uint8Array[] {
+function splitSamples(
+  { rows, cols, values }: Dense,
+  { feature, threshold, missingLeft }: Fork,
+  among: Uint8Array,
+): Uint8Array[] {
   const [left, right] = [new Uint8Array(rows), new Uint8Array(rows)];
   for (let i = 0; i < rows; i++) {
     const x = values[i * cols + feature];

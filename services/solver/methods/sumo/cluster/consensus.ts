@@ -83,7 +83,8 @@ function cophenet(C: Dense, progress: Progress): number | null {
  * Each would claim a cluster of its own, so they join afterwards, by the equal votes of all factorizations.
  */
 function finalLabels(C: Dense, votes: Votes, subset: Uint32Array, context: Context): Int32Array {
-  const wasSeen = (i: number): boolean => subset.some((run) => votes.weights[run] > 0 && votes.labels[run][i] !== LEFT_OUT);
+  const wasSeen = (i: number): boolean =>
+    subset.some((run) => votes.weights[run] > 0 && votes.labels[run][i] !== LEFT_OUT);
   const seen = positions(C.rows).filter(wasSeen);
   const labels = new Int32Array(C.rows).fill(UNASSIGNED);
   if (seen.length === 0) return labels;
@@ -114,7 +115,8 @@ export function quality(layers: readonly NetworkLayer[], labels: Int32Array): nu
   let total = 0;
   for (const members of clusterMembers(labels)) {
     for (const { A, weight } of layers) {
-      for (const [at, i] of members.entries()) for (let b = 0; b < at; b++) total += weight * A.values[i * A.cols + members[b]];
+      for (const [at, i] of members.entries())
+        for (let b = 0; b < at; b++) total += weight * A.values[i * A.cols + members[b]];
     }
   }
   return total;

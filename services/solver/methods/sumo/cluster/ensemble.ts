@@ -26,10 +26,15 @@ export function readKnownLabels(given: Table, network: Network, leastK: number, 
   reportAlignment(context, alignment, { left: null });
   const cells = columnLabels(column);
   const labels = Array.from(alignment.partners, (at) => cells[at] ?? null);
-  const names = [...new Set(labels.filter((label) => label !== null))].sort(new Intl.Collator('en', { numeric: true }).compare);
-  if (names.length === 0) throw invalidInput('inputs.labels labels no sample of the network. Leave it out, or fill it in.');
+  const names = [...new Set(labels.filter((label) => label !== null))].sort(
+    new Intl.Collator('en', { numeric: true }).compare,
+  );
+  if (names.length === 0)
+    throw invalidInput('inputs.labels labels no sample of the network. Leave it out, or fill it in.');
   if (names.length > leastK) {
-    throw invalidParameter(`params.k must be at least the ${names.length} known labels (${listSome(names)}); found ${leastK}.`);
+    throw invalidParameter(
+      `params.k must be at least the ${names.length} known labels (${listSome(names)}); found ${leastK}.`,
+    );
   }
   return { names, classes: Int32Array.from(labels, (label) => (label === null ? -1 : names.indexOf(label))) };
 }

@@ -112,7 +112,11 @@ function solve(ensemble: Ensemble, batch: Batch, context: Context): State {
     name: `cost_k${k}_sparsity${sparsity}`,
     report: runs[0] === 0,
     maxIterations: params.max_iter + 1,
-    start: () => ({ factors: start(ensemble, batch, context), costs: runs.map(() => []), solutions: runs.map(() => null) }),
+    start: () => ({
+      factors: start(ensemble, batch, context),
+      costs: runs.map(() => []),
+      solutions: runs.map(() => null),
+    }),
     step({ factors, costs, solutions }, iteration) {
       sweeper ??= new Sweeper(layers, factors, k, sparsity);
       sweeper.sweep();
@@ -125,7 +129,8 @@ function solve(ensemble: Ensemble, batch: Batch, context: Context): State {
         const cost = { step, terms, penalty: penalties[r], total: total(terms) + penalties[r] };
         const change = Math.abs(cost.total - (history.at(-1)?.total ?? Number.POSITIVE_INFINITY));
         history.push(cost);
-        if (change <= params.tol * cost.total || step === params.max_iter) solutions[r] = extract(factors, r, k, subsamples[r]);
+        if (change <= params.tol * cost.total || step === params.max_iter)
+          solutions[r] = extract(factors, r, k, subsamples[r]);
       }
       const loss = mean(costs.map((history) => history[history.length - 1].total));
       return { loss, stop: solutions.includes(null) ? undefined : 'done' };
@@ -139,11 +144,17 @@ function squaredNormWithin({ cols, values }: Dense, samples: Uint32Array): numbe
   return squares;
 }
 
-function start({ layers, classes, subsamples, startH, startS }: Ensemble, { k, runs }: Batch, context: Context): Factors {
+function start(
+  { layers, classes, subsamples, startH, startS }: Ensemble,
+  { k, runs }: Batch,
+  context: Context,
+): Factors {
   const spectral = startH.vectors && startOfH(startH.vectors, k);
   const blocks = runs.map((run) => {
     const samples = subsamples[run];
-    const rows = spectral ? selectRows(spectral, samples) : (startH.given ?? context.random('H', run).uniformMatrix(samples.length, k));
+    const rows = spectral
+      ? selectRows(spectral, samples)
+      : (startH.given ?? context.random('H', run).uniformMatrix(samples.length, k));
     const [H, Y] = [zeros(layers[0].A.rows, k), zeros(layers[0].A.rows, k)];
     for (const [at, sample] of samples.entries()) {
       const known = classes?.[sample] ?? -1;
@@ -153,7 +164,9 @@ function start({ layers, classes, subsamples, startH, startS }: Ensemble, { k, r
     return { H, Y };
   });
   const S = startS.map((given, l) =>
-    blockDiagonal(runs.map((run) => (given instanceof Float64Array ? startOfS(given, k, context.random('S', run, l)) : given))),
+    blockDiagonal(
+      runs.map((run) => (given instanceof Float64Array ? startOfS(given, k, context.random('S', run, l)) : given)),
+    ),
   );
   const Y = stackColumns(blocks.map((block) => block.Y));
   return { H: stackColumns(blocks.map(({ H }) => H)), S, known: classes && { Y, T: copy(Y) } };

@@ -51,7 +51,11 @@ function connectedNeighbours(points: Dense, progress: Progress): Sparse {
     if (needed === null) continue;
     const lists = nearest.map((list) => Array.from(list.subarray(1, Math.max(needed, NEIGHBOURS))));
     const [from, to] = [lists.flatMap((list, i) => list.map(() => i)), lists.flat()];
-    return fromTriplets(n, n, { i: from.concat(to), j: to.concat(from), values: new Float64Array(2 * to.length).fill(0.5) });
+    return fromTriplets(n, n, {
+      i: from.concat(to),
+      j: to.concat(from),
+      values: new Float64Array(2 * to.length).fill(0.5),
+    });
   }
 }
 

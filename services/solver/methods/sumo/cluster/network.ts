@@ -1,6 +1,15 @@
 /** The layers of a sample network, checked, and split into their values and their gaps. */
 import { matrixOfGraph } from '../../../../core/data/convert.js';
-import { type Dense, dense, mapStored, row, type Sparse, toDense, toSparse, withPrecision } from '../../../../core/data/matrix.js';
+import {
+  type Dense,
+  dense,
+  mapStored,
+  row,
+  type Sparse,
+  toDense,
+  toSparse,
+  withPrecision,
+} from '../../../../core/data/matrix.js';
 import { describeCell } from '../../../../core/data/summary.js';
 import type { Collection, LabelledArray, Labels, Value } from '../../../../core/data/value.js';
 import { invalidInput } from '../../../../core/errors.js';
@@ -33,14 +42,22 @@ export function readNetwork(value: Value): Network {
   );
   const [{ shape, labels }] = arrays;
   const size = shape[shape.length - 1];
-  const samples = (value.kind === 'collection' ? storedNames(value, size) : null) ?? labels.at(-2) ?? labels.at(-1) ?? null;
+  const samples =
+    (value.kind === 'collection' ? storedNames(value, size) : null) ?? labels.at(-2) ?? labels.at(-1) ?? null;
   const matrices = arrays.flatMap(({ data }) => {
     const { values } = withPrecision(toDense(data), 'float64');
     const area = size * size;
-    return Array.from({ length: values.length / area }, (_, l) => dense(size, size, values.subarray(l * area, (l + 1) * area)));
+    return Array.from({ length: values.length / area }, (_, l) =>
+      dense(size, size, values.subarray(l * area, (l + 1) * area)),
+    );
   });
   const names = matrices.map((_, l) => (shape.length === 3 ? labels[0]?.[l] : undefined) ?? String(l));
-  return { layers: matrices.map((A, l) => splitLayer(A, `Layer ${l} of inputs.network`, samples)), names, size, samples };
+  return {
+    layers: matrices.map((A, l) => splitLayer(A, `Layer ${l} of inputs.network`, samples)),
+    names,
+    size,
+    samples,
+  };
 }
 
 function storedNames({ parts }: Collection, size: number): Labels {
@@ -57,7 +74,9 @@ function splitLayer(given: Dense, field: string, samples: Labels): NetworkLayer 
     if (Number.isNaN(value) && Number.isNaN(mirror)) return 0;
     const isSymmetric = Math.abs(value - mirror) <= TOLERANCE;
     if (isSymmetric && value >= 0 && value <= 1 + TOLERANCE) return value;
-    const [rule, beside] = isSymmetric ? ['hold similarities in [0, 1]', ''] : ['be symmetric', ` and ${mirror} opposite`];
+    const [rule, beside] = isSymmetric
+      ? ['hold similarities in [0, 1]', '']
+      : ['be symmetric', ` and ${mirror} opposite`];
     throw invalidInput(
       `${field} must ${rule}; found ${value} at ${describeCell([i, j], [samples, samples])}${beside}. ` +
         'The method sumo-prepare makes such a network.',

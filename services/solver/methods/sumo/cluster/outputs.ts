@@ -2,7 +2,15 @@
 import type { Figure } from '../../../../core/data/figure.js';
 import { type Dense, fromRows, row, tabulate } from '../../../../core/data/matrix.js';
 import { stackRows } from '../../../../core/data/rearrange.js';
-import { labelled, labelledArray, labelledVector, type Table, table, tableOfRecords, type Value } from '../../../../core/data/value.js';
+import {
+  labelled,
+  labelledArray,
+  labelledVector,
+  type Table,
+  table,
+  tableOfRecords,
+  type Value,
+} from '../../../../core/data/value.js';
 import { lineChart, type Point } from '../../../figures/index.js';
 import { LEFT_OUT, orderByCluster, pairJaccard } from '../../../numerics/clustering/index.js';
 import { extent } from '../../../numerics/statistics/order.js';
@@ -43,20 +51,40 @@ export function describeClustering(candidate: Candidate, network: Network, draws
   return { artifacts, figures: { consensus: figure } };
 }
 
-function describeRuns({ k, runs, votes }: Candidate, { size, samples, names }: Network, draws: Draws): Outputs['artifacts'] {
+function describeRuns(
+  { k, runs, votes }: Candidate,
+  { size, samples, names }: Network,
+  draws: Draws,
+): Outputs['artifacts'] {
   const solutions = runs.flatMap(({ solution }) => solution ?? []);
   const spread = (rows: Dense, run: number): Dense => {
     const all = tabulate(size, rows.cols, () => Number.NaN);
     for (const [at, sample] of draws.subsamples[run].entries()) row(all, sample).set(row(rows, at));
     return all;
   };
-  const scales = solutions.flatMap(({ d }, run) => (d ? [spread(tabulate(d.length, 1, (i) => d[i]), run).values] : []));
+  const scales = solutions.flatMap(({ d }, run) =>
+    d
+      ? [
+          spread(
+            tabulate(d.length, 1, (i) => d[i]),
+            run,
+          ).values,
+        ]
+      : [],
+  );
   const costs = runs.flatMap((factorization, run) => factorization.costs.map((cost) => ({ run, ...cost })));
   const consensus = stackRows(draws.subsets.map((subset) => consensusOf(votes, subset)));
-  const labelOf = (run: number, i: number): number => (runs[run].labels[i] === LEFT_OUT ? Number.NaN : runs[run].labels[i]);
+  const labelOf = (run: number, i: number): number =>
+    runs[run].labels[i] === LEFT_OUT ? Number.NaN : runs[run].labels[i];
   return {
-    h: labelledArray([runs.length, size, k], stackRows(solutions.map(({ H }, run) => spread(H, run))).values, [null, samples]),
-    s: labelledArray([runs.length, names.length, k, k], stackRows(solutions.flatMap(({ S }) => S)).values, [null, names]),
+    h: labelledArray([runs.length, size, k], stackRows(solutions.map(({ H }, run) => spread(H, run))).values, [
+      null,
+      samples,
+    ]),
+    s: labelledArray([runs.length, names.length, k, k], stackRows(solutions.flatMap(({ S }) => S)).values, [
+      null,
+      names,
+    ]),
     ...(scales.length > 0 && { d: labelled(fromRows(scales), null, samples) }),
     cost: table({
       run: costs.map(({ run }) => run),
@@ -72,12 +100,17 @@ function describeRuns({ k, runs, votes }: Candidate, { size, samples, names }: N
 }
 
 /** All that compares the values of k and η. */
-export function describeSurvey(candidates: Candidate[], winners: Candidate[], chosen: Candidate, network: Network): Outputs {
+export function describeSurvey(
+  candidates: Candidate[],
+  winners: Candidate[],
+  chosen: Candidate,
+  network: Network,
+): Outputs {
   const labels = tabulate(network.size, candidates.length, (i, c) => candidates[c].verdict.labels[i]);
   const names = candidates.map(({ k, sparsity }) => `k${k}_sparsity${sparsity}`);
   const againstK = (score: 'pac' | 'cophenet', title: string): Figure => {
     const points = winners.map(({ k, scores, verdict }): Point => {
-      const [low, high] = extent(verdict[score].filter((value) => value !== null));
+      const [low, high] = extent(verdict[score].map((value) => value ?? Number.NaN));
       return scores[score] === null ? { x: k, y: null } : { x: k, y: scores[score], low, high };
     });
     const titles = { title, subtitle: 'Median and range over the consensus matrices', xTitle: 'k', yTitle: score };
@@ -114,8 +147,20 @@ function surveyTable(candidates: Candidate[], winners: Candidate[]): Table {
 function runTable(candidates: Candidate[]): Table {
   const records = candidates.flatMap(({ k, sparsity, runs, votes, agreements }) =>
     runs.map(({ steps, residual, silhouette }, run) => {
-      return { k, sparsity, run, steps, residual_error: residual, weight: votes.weights[run], silhouette, agreement: agreements[run] };
+      return {
+        k,
+        sparsity,
+        run,
+        steps,
+        residual_error: residual,
+        weight: votes.weights[run],
+        silhouette,
+        agreement: agreements[run],
+      };
     }),
   );
-  return tableOfRecords(['k', 'sparsity', 'run', 'steps', 'residual_error', 'weight', 'silhouette', 'agreement'], records);
+  return tableOfRecords(
+    ['k', 'sparsity', 'run', 'steps', 'residual_error', 'weight', 'silhouette', 'agreement'],
+    records,
+  );
 }

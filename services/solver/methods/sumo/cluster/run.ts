@@ -39,7 +39,11 @@ export async function run(inputs: RunInputs, params: RunParams, context: Context
     const indicators = tabulate(network.size, known.names.length, (i, c) => Number(known.classes[i] === c));
     artifacts.priors = labelled(indicators, network.samples, known.names);
   }
-  return { artifacts, figures, metrics: { k: chosen.k, suggested_k: chosen.k, sparsity: chosen.sparsity, ...chosen.scores } };
+  return {
+    artifacts,
+    figures,
+    metrics: { k: chosen.k, suggested_k: chosen.k, sparsity: chosen.sparsity, ...chosen.scores },
+  };
 }
 
 async function factorizeAll(ensemble: Ensemble, context: Context): Promise<Trial[]> {
@@ -53,15 +57,26 @@ async function factorizeAll(ensemble: Ensemble, context: Context): Promise<Trial
   const all = (await context.map(factorize, ensemble, batches)).flat();
   return grid.map(({ k, sparsity }, at) => {
     const runs = all.slice(at * n, (at + 1) * n);
-    const votes = { k, labels: runs.map(({ labels }) => labels), weights: runWeights(runs.map(({ residual }) => residual)) };
+    const votes = {
+      k,
+      labels: runs.map(({ labels }) => labels),
+      weights: runWeights(runs.map(({ residual }) => residual)),
+    };
     return { k, sparsity, runs, votes };
   });
 }
 
 function diagnose(winners: Candidate[], chosen: Candidate, { max_iter }: RunParams, context: Context): void {
-  const listK = (test: (winner: Candidate) => boolean): string => winners.filter(test).map(({ k }) => k).join(', ');
+  const listK = (test: (winner: Candidate) => boolean): string =>
+    winners
+      .filter(test)
+      .map(({ k }) => k)
+      .join(', ');
   if (clusterCount(chosen.verdict.labels) < 2) {
-    throw new FactordError('numerical_failure', 'The factorizations tell no samples apart. Check the network and the start, or raise params.n.');
+    throw new FactordError(
+      'numerical_failure',
+      'The factorizations tell no samples apart. Check the network and the start, or raise params.n.',
+    );
   }
   const capped = listK(({ runs }) => runs.filter(({ steps }) => steps === max_iter).length >= 0.9 * runs.length);
   if (capped) {
@@ -72,7 +87,12 @@ function diagnose(winners: Candidate[], chosen: Candidate, { max_iter }: RunPara
     );
   }
   const constant = listK(({ verdict }) => verdict.cophenet.includes(null));
-  if (constant) context.warn('undefined_cophenet', `At k = ${constant}, a consensus matrix is too uniform for a cophenetic correlation.`);
+  if (constant)
+    context.warn(
+      'undefined_cophenet',
+      `At k = ${constant}, a consensus matrix is too uniform for a cophenetic correlation.`,
+    );
   const unassigned = listK(({ verdict }) => verdict.labels.includes(UNASSIGNED));
-  if (unassigned) context.warn('unassigned_samples', `At k = ${unassigned}, samples that no factorization placed are assigned -1.`);
+  if (unassigned)
+    context.warn('unassigned_samples', `At k = ${unassigned}, samples that no factorization placed are assigned -1.`);
 }

@@ -161,7 +161,8 @@ export const sumoRunSpec = defineSpec({
     const [least, greatest] = rangeOfK(params.k);
     const ks = greatest - least + 1;
     const squares = 3 * layers + 8 + ks * (2 + (params.keep_runs ? 2 * Number(params.rep) : 0));
-    const perRun = samples * (params.keep_runs ? 2 * greatest + 3 : 1) + (params.max_iter / params.calc_cost) * (layers + 8);
+    const perRun =
+      samples * (params.keep_runs ? 2 * greatest + 3 : 1) + (params.max_iter / params.calc_cost) * (layers + 8);
     const runs = Number(params.n) * ks * [params.sparsity].flat().length;
     return 8 * (squares * samples ** 2 + runs * perRun + (2 * layers + 10) * samples * (greatest + 24));
   },
@@ -195,7 +196,9 @@ function networkShape(network: Summary): [layers: number, samples: number] {
   if (samples && shapes.every((shape) => isSquare(shape) && shape.length <= 3)) {
     return [shapes.reduce((layers, shape) => layers + (shape.length === 3 ? shape[0] : 1), 0), samples];
   }
-  const found = samples ? `the shape ${shapes.map((shape) => shape.join(' x ')).join(', ')}` : `a ${network.kind} without any`;
+  const found = samples
+    ? `the shape ${shapes.map((shape) => shape.join(' x ')).join(', ')}`
+    : `a ${network.kind} without any`;
   throw invalidInput(
     `inputs.network must hold square layers of one size; found ${found}. Give the "network" of a run of sumo-prepare.`,
   );
@@ -217,7 +220,8 @@ function checkStarts(
     throw invalidInput(`inputs.${name} must have the shape ${shape.join(' x ')}; found ${input.shape.join(' x ')}.`);
   };
   if ((h_start || s_init) && least < k) throw invalidParameter('h_start and s_init are for one k. Give no range.');
-  if (h_start && n > 1) throw invalidParameter(`inputs.h_start is for one factorization, but there are ${n}. Set params.n to 1.`);
+  if (h_start && n > 1)
+    throw invalidParameter(`inputs.h_start is for one factorization, but there are ${n}. Set params.n to 1.`);
   if ((h_start || labels) && (signs || params.h_init !== null)) {
     throw invalidParameter('signs and h_init shape a start that is not used with labels or h_start. Leave them out.');
   }

@@ -4,7 +4,14 @@
  * and G = HₗᵀHₗ, B·H is Hₗ S G less a sparse term for the stray gaps. So a sweep costs one product A·H a layer.
  */
 import { copy, type Dense, row, zeros } from '../../../../core/data/matrix.js';
-import { atLeast, columnSums, combine, multiplicativeUpdate, multiplyEntries, scaled } from '../../../numerics/elementwise.js';
+import {
+  atLeast,
+  columnSums,
+  combine,
+  multiplicativeUpdate,
+  multiplyEntries,
+  scaled,
+} from '../../../numerics/elementwise.js';
 import { gram, multiply, multiplyTransposed } from '../../../numerics/products.js';
 import { EPSILON } from '../conventions.js';
 import { blockMask, blockTotals, modelOnPairsTimesH } from './blocks.js';

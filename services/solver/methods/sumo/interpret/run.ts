@@ -25,7 +25,9 @@ export async function run(inputs: InterpretInputs, params: InterpretParams, cont
   const { X, y } = cohort;
   const { training, heldOut } = holdOut(y, context.random('held out'));
   if (training.length < params.n_folds) {
-    throw invalidParameter(`params.n_folds is ${params.n_folds}, but there are only ${training.length} training samples. Lower it.`);
+    throw invalidParameter(
+      `params.n_folds is ${params.n_folds}, but there are only ${training.length} training samples. Lower it.`,
+    );
   }
   const data = { bins: binFeatures(X), y, classes: cohort.clusters.length };
   const { trials, best } = await searchSettings(data, training, params, context.scope('search', 0, 0.85));
@@ -34,12 +36,19 @@ export async function run(inputs: InterpretInputs, params: InterpretParams, cont
   const { forests } = train(data, positions(X.rows), best, 'refit', context.scope('refit', 0.9, 0.95));
   const importance = importances(forests, X, data.classes, context.scope('shap', 0.95, 1));
   if (!importance.values.some((value) => value > 0)) {
-    throw invalidInput('No feature of inputs.layers tells the clusters apart. Give more samples, or the layers that were clustered.');
+    throw invalidInput(
+      'No feature of inputs.layers tells the clusters apart. Give more samples, or the layers that were clustered.',
+    );
   }
   if (auc !== null && auc < WEAK_AUC) {
     context.warn('weak_classifier', `The held-out AUC is only ${auc.toFixed(2)}, so the importances may be noise.`);
   }
-  const { artifacts, figures } = describeImportance(importance, cohort, layers.map(({ name }) => name), params.hits);
+  const { artifacts, figures } = describeImportance(
+    importance,
+    cohort,
+    layers.map(({ name }) => name),
+    params.hits,
+  );
   return {
     artifacts: { ...artifacts, trials: trialTable(trials, best) },
     metrics: { auc, log_loss: best.log_loss, n_estimators: best.n_estimators, n_samples: X.rows, n_features: X.cols },
@@ -49,7 +58,9 @@ export async function run(inputs: InterpretInputs, params: InterpretParams, cont
 
 /** A random fifth of each cluster is held out. Both parts list their samples cluster by cluster. */
 function holdOut(y: Int32Array, random: Random): { training: Uint32Array; heldOut: Uint32Array } {
-  const shuffled = clusterMembers(y).map((members) => Array.from(random.permutation(members.length), (at) => members[at]));
+  const shuffled = clusterMembers(y).map((members) =>
+    Array.from(random.permutation(members.length), (at) => members[at]),
+  );
   const cut = (members: number[]): number => roundToEven(0.8 * members.length);
   return {
     training: Uint32Array.from(shuffled.flatMap((members) => members.slice(0, cut(members)))),
@@ -57,9 +68,18 @@ function holdOut(y: Int32Array, random: Random): { training: Uint32Array; heldOu
   };
 }
 
-function describeImportance(values: Dense, { clusters, features }: Cohort, layers: string[], count: number): Omit<Result, 'metrics'> {
+function describeImportance(
+  values: Dense,
+  { clusters, features }: Cohort,
+  layers: string[],
+  count: number,
+): Omit<Result, 'metrics'> {
   const groups = clusters.map((cluster) => `GROUP_${cluster}`);
-  const importance = labelled(values, features.map(({ name }) => name), groups);
+  const importance = labelled(
+    values,
+    features.map(({ name }) => name),
+    groups,
+  );
   const byLayer = zeros(layers.length, groups.length);
   forEachStored(values, (value, f, c) => {
     byLayer.values[features[f].layer * groups.length + c] += value;
@@ -68,14 +88,30 @@ function describeImportance(values: Dense, { clusters, features }: Cohort, layer
     const own = column(values, c);
     return Array.from(topK(own, count))
       .filter((f) => own[f] > 0)
-      .map((f, at) => ({ cluster, rank: at + 1, feature: features[f].name, layer: layers[features[f].layer], importance: own[f] }));
+      .map((f, at) => ({
+        cluster,
+        rank: at + 1,
+        feature: features[f].name,
+        layer: layers[features[f].layer],
+        importance: own[f],
+      }));
   });
   const layer_importance = labelled(byLayer, layers, groups);
   return {
-    artifacts: { importance, hits: tableOfRecords(['cluster', 'rank', 'feature', 'layer', 'importance'], hits), layer_importance },
+    artifacts: {
+      importance,
+      hits: tableOfRecords(['cluster', 'rank', 'feature', 'layer', 'importance'], hits),
+      layer_importance,
+    },
     figures: {
-      hits: topFeaturesChart(topFeatures(transposeLabelled(importance), count), { title: 'Features that set each cluster apart' }),
-      layer_importance: heatMap(layer_importance, { title: 'Importance by layer', rowTitle: 'Layer', valueTitle: 'Σ |SHAP|' }),
+      hits: topFeaturesChart(topFeatures(transposeLabelled(importance), count), {
+        title: 'Features that set each cluster apart',
+      }),
+      layer_importance: heatMap(layer_importance, {
+        title: 'Importance by layer',
+        rowTitle: 'Layer',
+        valueTitle: 'Σ |SHAP|',
+      }),
     },
   };
 }

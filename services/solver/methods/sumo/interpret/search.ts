@@ -1,7 +1,13 @@
 /** Random search for the boosting settings with the lowest cross-validated log loss. */
 import type { Context, Task } from '../../../contract/context.js';
 import { iterate } from '../../../contract/iterate.js';
-import { Booster, type BoostingSettings, type BoostingState, type Labelled, startBoosting } from '../../../numerics/boosting/classifier.js';
+import {
+  Booster,
+  type BoostingSettings,
+  type BoostingState,
+  type Labelled,
+  startBoosting,
+} from '../../../numerics/boosting/classifier.js';
 import { clusterSizes } from '../../../numerics/clustering/labels.js';
 import type { Random } from '../../../numerics/random.js';
 import type { InterpretParams } from './spec.js';
@@ -48,7 +54,8 @@ export const crossValidate: Task<Validation, Runner, Runner> = {
       start: () => ({
         trial: { ...runner.trial },
         folds: folds.map(
-          ({ training }, f) => structuredClone(runner.folds[f]) ?? startBoosting(data, training, settings, context.random('fold', f)),
+          ({ training }, f) =>
+            structuredClone(runner.folds[f]) ?? startBoosting(data, training, settings, context.random('fold', f)),
         ),
       }),
       step({ trial, folds: states }) {

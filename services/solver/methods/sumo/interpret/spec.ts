@@ -27,8 +27,17 @@ export const sumoInterpretSpec = defineSpec({
         'halving drops the worst three quarters of the settings after 10 rounds, again after 30, and so on. ' +
         'exhaustive follows each to its end, and takes many times as long.',
     }),
-    max_rounds: param.integer({ minimum: 1, maximum: 100_000, default: 10_000, description: 'The most boosting rounds.' }),
-    patience: param.integer({ minimum: 1, default: 100, description: 'A trial ends after this many rounds without improvement.' }),
+    max_rounds: param.integer({
+      minimum: 1,
+      maximum: 100_000,
+      default: 10_000,
+      description: 'The most boosting rounds.',
+    }),
+    patience: param.integer({
+      minimum: 1,
+      default: 100,
+      description: 'A trial ends after this many rounds without improvement.',
+    }),
     ...FILTER_PARAMS,
   },
   artifacts: {

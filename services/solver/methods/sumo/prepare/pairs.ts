@@ -18,7 +18,10 @@ export function compareAll(size: number, compare: Comparison, progress: Progress
   return A;
 }
 
-const entries = ({ cols, values }: Dense): Comparison => (i, j) => values[i * cols + j];
+const entries =
+  ({ cols, values }: Dense): Comparison =>
+  (i, j) =>
+    values[i * cols + j];
 const seen = (X: Dense): Dense => mapStored(X, (x) => Number(!Number.isNaN(x)));
 const zeroFilled = (X: Dense): Dense => mapStored(X, (x) => x || 0);
 const hasGaps = (X: Dense): boolean => X.values.includes(Number.NaN);
@@ -104,7 +107,8 @@ const perFeature = (total: number, overlap: number): number => (total + EPSILON)
 /** SUMO divides the length by the overlap, not by its root. */
 export function euclideanDistances(X: Dense, overlap: Comparison): Comparison {
   const { products, squares } = secondMoments(centred(X, 'columns'));
-  return (i, j) => perFeature(Math.sqrt(Math.max(squares(i, j) + squares(j, i) - 2 * products(i, j), 0)), overlap(i, j));
+  return (i, j) =>
+    perFeature(Math.sqrt(Math.max(squares(i, j) + squares(j, i) - 2 * products(i, j), 0)), overlap(i, j));
 }
 
 export function mismatchDistances({ cols, values }: Dense, overlap: Comparison): Comparison {

@@ -32,13 +32,19 @@ export async function run(inputs: InputsOf<Spec>, params: ParamsOf<Spec>, contex
   const n = samples.length;
 
   const names = layers.map(({ name }) => name);
-  const network = labelledArray([layers.length, n, n], new Float64Array(layers.length * n * n), [names, samples, samples]);
+  const network = labelledArray([layers.length, n, n], new Float64Array(layers.length * n * n), [
+    names,
+    samples,
+    samples,
+  ]);
   const metrics = { n_layers: layers.length, n_samples: n };
   const result: Result = { artifacts: { network, layers: layerTable(items) }, metrics, figures: {} };
   for (const [l, layer] of layers.entries()) {
     const at = placesIn(layer, samples, context);
     const [own, A] = [similarities[l], dense(n, n, network.data.values.subarray(l * n * n, (l + 1) * n * n))];
-    A.values.set(tabulate(n, n, (i, j) => (at[i] < 0 || at[j] < 0 ? Number.NaN : own.values[at[i] * own.cols + at[j]])).values);
+    A.values.set(
+      tabulate(n, n, (i, j) => (at[i] < 0 || at[j] < 0 ? Number.NaN : own.values[at[i] * own.cols + at[j]])).values,
+    );
     const { cols, values } = layer.X;
     const data = tabulate(n, cols, (i, f) => (at[i] < 0 ? Number.NaN : values[at[i] * cols + f]));
     result.artifacts[`f${l}`] = labelled(data, samples, layer.features);

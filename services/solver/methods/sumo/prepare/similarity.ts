@@ -9,7 +9,11 @@ import { roundToEven } from '../conventions.js';
 import type { Layer } from '../layers.js';
 import * as pairs from './pairs.js';
 
-const COEFFICIENTS = { cosine: pairs.cosines, pearson: pairs.pearsonCorrelations, spearman: pairs.spearmanCorrelations };
+const COEFFICIENTS = {
+  cosine: pairs.cosines,
+  pearson: pairs.pearsonCorrelations,
+  spearman: pairs.spearmanCorrelations,
+};
 
 const DISTANCES = {
   continuous: pairs.euclideanDistances,

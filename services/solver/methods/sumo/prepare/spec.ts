@@ -24,11 +24,14 @@ export const sumoPrepareSpec = defineSpec({
       default: 'euclidean',
       description: 'The similarity: one, or one a layer. euclidean, also called rbf, is a kernel on a distance.',
     }),
-    vars: param.optional(param.either(oneOrEach(param.choice(['continuous', 'binary', 'categorical', 'chi_squared']))), {
-      description:
-        'The kind of data, which chooses the distance behind the kernel: one, or one a layer. With it the layers ' +
-        'need not be standardized, and an overlap equal to `missing` is enough.',
-    }),
+    vars: param.optional(
+      param.either(oneOrEach(param.choice(['continuous', 'binary', 'categorical', 'chi_squared']))),
+      {
+        description:
+          'The kind of data, which chooses the distance behind the kernel: one, or one a layer. With it the layers ' +
+          'need not be standardized, and an overlap equal to `missing` is enough.',
+      },
+    ),
     k: param.number({
       exclusiveMinimum: 0,
       maximum: 1,
@@ -38,7 +41,8 @@ export const sumoPrepareSpec = defineSpec({
     alpha: param.number({ exclusiveMinimum: 0, default: 0.5, description: 'The width of the kernel.' }),
     missing: param.either(oneOrEach(param.number({ minimum: 0, exclusiveMaximum: 1 })), {
       default: 0.1,
-      description: 'Two samples are compared if they share more than this fraction of the features: one, or one a layer.',
+      description:
+        'Two samples are compared if they share more than this fraction of the features: one, or one a layer.',
     }),
     ...FILTER_PARAMS,
     atol: param.number({
@@ -66,7 +70,9 @@ export const sumoPrepareSpec = defineSpec({
     for (const name of ['method', 'vars', 'missing'] as const) {
       const { length } = [params[name]].flat();
       if (length !== 1 && length !== layers.length) {
-        throw invalidParameter(`params.${name} has ${length} values for ${layers.length} layers. Give one, or one a layer.`);
+        throw invalidParameter(
+          `params.${name} has ${length} values for ${layers.length} layers. Give one, or one a layer.`,
+        );
       }
     }
     for (const [l, { shape, firstNegative }] of layers.entries()) {
@@ -83,7 +89,10 @@ export const sumoPrepareSpec = defineSpec({
   memory({ inputs: { layers } }) {
     // Which samples the layers share is not known yet; cohorts overlap, so half as many again are allowed for.
     const sizes = layers.map(({ shape }) => shape[1]);
-    const samples = Math.min(1.5 * Math.max(...sizes), sizes.reduce((a, b) => a + b));
+    const samples = Math.min(
+      1.5 * Math.max(...sizes),
+      sizes.reduce((a, b) => a + b),
+    );
     return 8 * (7 * cellCount(layers) + (2 * layers.length + 6) * samples ** 2);
   },
 

@@ -1,7 +1,6 @@
-import { labelled, labelledArray } from '../../../services/core/data/value.js';
-import { matrixInput } from '../../support/reference.js';
-
-export const layerInput = ({ values, features, samples }) => labelled(matrixInput(values).data, features, samples);
+/** Between plain lists and the values that methods take and give. */
+import { labelledArray } from '../../services/core/data/value.js';
+import { matrixInput } from './reference.js';
 
 /** Nested lists of three levels as an input; null is a missing cell. */
 export const stackInput = (layers) =>
