@@ -6,13 +6,6 @@ import { cheetahSpec } from './methods/cheetah/spec.js';
 import { cnmtfAnalyzeSpec } from './methods/cnmtf/analyze/spec.js';
 import { cnmtfAnnotateSpec } from './methods/cnmtf/annotate/spec.js';
 import { cnmtfScoreSpec } from './methods/cnmtf/score/spec.js';
-import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
-import { effectiveRankSpec } from './methods/deep-nmf/effective-rank/spec.js';
-import { deepNmfSpec } from './methods/deep-nmf/spec.js';
-import { deepNmfSweepSpec } from './methods/deep-nmf/sweep/spec.js';
-import { evaluateSpec } from './methods/evaluate/spec.js';
-import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
-import { hnmfkSpec } from './methods/hnmfk/spec.js';
 import {
   conmodFactorizeSpec,
   conmodFeaturesSpec,
@@ -20,7 +13,14 @@ import {
   conmodSignificanceSpec,
   conmodSpec,
 } from './methods/conmod/spec.js';
+import { curSpec, uoiCurSpec } from './methods/cur/spec.js';
 import { danmfSpec } from './methods/danmf/spec.js';
+import { effectiveRankSpec } from './methods/deep-nmf/effective-rank/spec.js';
+import { deepNmfSpec } from './methods/deep-nmf/spec.js';
+import { deepNmfSweepSpec } from './methods/deep-nmf/sweep/spec.js';
+import { evaluateSpec } from './methods/evaluate/spec.js';
+import { hiernmf2Spec } from './methods/hiernmf2/spec.js';
+import { hnmfkSpec } from './methods/hnmfk/spec.js';
 import { jrsicklsSpec } from './methods/jrsickls/spec.js';
 import { mnmfSpec } from './methods/mnmf/spec.js';
 import { mowgliSpec } from './methods/mowgli/spec.js';
