@@ -6,7 +6,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { readRunCommand } from '../../services/cli/run-arguments.js';
-import { readConfig, SETTINGS, variableOf } from '../../services/core/config.js';
+import { flagOf, readConfig, SETTINGS, variableOf } from '../../services/core/config.js';
 import { ACCOUNT } from '../../services/core/store/embedded/account.js';
 import { postgresPid } from '../support/service-cluster.js';
 import { factord, scratchFolder, startRole, until } from '../support/service-process.js';
@@ -40,13 +40,11 @@ test('a flag overrides a variable, and a wrong one is named', () => {
   expect(() => readConfig(new Map([['thread', '1']]), {})).toThrow(/Did you mean "--threads"/);
 });
 
-test('docs/operations.md names every setting', () => {
-  const page = readFileSync('docs/operations.md', 'utf8');
-  expect(
-    Object.keys(SETTINGS)
-      .map(variableOf)
-      .filter((name) => !page.includes(`\`${name}\``)),
-  ).toEqual([]);
+test('the docs name every setting', () => {
+  const pages = ['operations', 'access', 'formats'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join();
+  const isNamed = (setting) =>
+    [variableOf(setting), `--${flagOf(setting)}`].some((name) => pages.includes(`\`${name}\``));
+  expect(Object.keys(SETTINGS).filter((setting) => !isNamed(setting))).toEqual([]);
 });
 
 test('the arguments of run are read by the schema of the method', () => {
