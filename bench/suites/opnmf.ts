@@ -18,7 +18,7 @@ export const suite: Suite = async function* (only) {
     if (only.length > 0 && !only.includes(method)) continue;
     const steps = stated > 10 ? 100 : 300;
     const params = { update_meth: method, max_iter: steps + 1, tol: 0 };
-    const { losses, metrics } = await runInProcess('opnmf', { X: labelled(X), W0: labelled(W) }, params);
+    const { losses } = await runInProcess('opnmf', { X: labelled(X), W0: labelled(W) }, params);
     const ours = (1000 * (losses[losses.length - 1].seconds - losses[0].seconds)) / steps;
     const request = { method, rank: 128, steps: steps / 10 };
     const numpy = withMatrixFiles({ X, W }, (files) => runPeer<number>(PEER, { files, ...request }));
@@ -27,7 +27,7 @@ export const suite: Suite = async function* (only) {
       value: stated / ours,
       unit: 'x faster',
       atLeast: 2,
-      detail: `${round(ours)} against ${stated} ms; compression ${round(Number(metrics.init_seconds))} s`,
+      detail: `${round(ours)} against ${stated} ms; the first loss came after ${round(losses[0].seconds)} s`,
     };
     yield {
       what: `${method}: a step, beside the same formulas in NumPy`,

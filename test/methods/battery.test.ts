@@ -12,12 +12,6 @@ import { expectClose } from '../support/reference.js';
 import { exampleInputs, runMethod } from '../support/run-method.js';
 import { declarationOf, distantMap, fingerprint, numbersIn, requestsOnPage, withMatrices } from './battery-support.js';
 
-/** By method, the outputs that record elapsed time, and so differ from run to run. */
-const TIMINGS = {
-  opnmf: ['seconds', 'init_seconds'],
-  'deep-nmf-sweep': ['summary'],
-};
-
 /** By method, why sparse and dense input may give different results. Both must still run. */
 const DEPENDS_ON_STORAGE = {};
 
@@ -41,9 +35,7 @@ function battery({ spec, load }) {
   let first = null;
 
   const run = (options = {}) => runMethod(name, options.inputs ?? inputs, options.params ?? params, options);
-  const steady = (outputs) => Object.entries(outputs).filter(([output]) => !TIMINGS[name]?.includes(output));
-  const bytes = ({ artifacts, metrics, figures }) =>
-    fingerprint([artifacts, metrics, figures].map((outputs) => Object.fromEntries(steady(outputs))));
+  const bytes = ({ artifacts, metrics, figures }) => fingerprint([artifacts, metrics, figures]);
 
   function expectDeclaredAndFinite(result) {
     expect(Object.keys({ ...result.artifacts, ...result.metrics })).not.toEqual([]);
@@ -143,7 +135,7 @@ function battery({ spec, load }) {
     expectDeclaredAndFinite(result);
     if (DEPENDS_ON_STORAGE[name]) return;
     for (const kind of ['artifacts', 'metrics']) {
-      for (const [output, value] of steady(first[kind])) {
+      for (const [output, value] of Object.entries(first[kind])) {
         const expected = numbersIn(value);
         const scale = expected.reduce((largest, x) => Math.max(largest, Math.abs(x) || 0), 1e-2);
         expectClose(numbersIn(result[kind][output]), expected, { atol: 1e-5 * scale }, output);

@@ -31,7 +31,6 @@ interface State extends Basis {
 const EMPTY = 1e4 * FLOOR;
 
 export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, context: Context): Result {
-  const began = performance.now();
   const [features, samples] = inputs.X.labels;
   checkSameLabels('W0', inputs.W0?.labels[0], features);
   const data = moderate(withPrecision(inputs.X.data, context.precision));
@@ -43,7 +42,6 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
     throw invalidInput('inputs.W0 is positive only where the rows of X are zero. Give another start, or none.');
   }
   const A = compress(X, params, setUp);
-  const started = performance.now();
   const outcome = fit(data, A, start.W, params, context.scope('fit', 0.02, 1));
   const { W, trace } = outcome.state;
   diagnose(outcome, params, context);
@@ -69,8 +67,6 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
       iterations: outcome.iterations,
       iteration: outcome.iterations - 1,
       converged: outcome.reason === 'tol',
-      seconds: (performance.now() - began) / 1000,
-      init_seconds: (started - began) / 1000,
     },
     figures: {
       loss: lossCurve(

@@ -81,8 +81,6 @@ export const opnmfSpec = defineSpec({
     iterations: 'Steps done.',
     iteration: 'The 0-based index of the last step.',
     converged: 'Whether tol was met.',
-    seconds: 'The time of the fit, since it last resumed.',
-    init_seconds: 'Of that, the start and the compression.',
   },
   figures: { loss: 'The error by step.', W: 'A heat map of W.' },
 

@@ -55,8 +55,9 @@ export const SWEEP_PARAMS = {
     description: 'The chosen run is the cheapest whose error is within this share of the best.',
   }),
   use_seconds: param.boolean({
-    default: true,
-    description: 'Whether cheapest means quickest. Times vary; without them it means smallest.',
+    default: false,
+    description:
+      'Whether cheapest means quickest rather than smallest. Times vary, so the result then does not repeat.',
   }),
 };
 

@@ -61,7 +61,7 @@ export async function run(
   const records = trained.flatMap(({ history }, i) => history.map((record) => ({ run: i + 1, ...record })));
   return {
     artifacts: {
-      summary: summaryOf(outcomes, chosen),
+      summary: summaryOf(outcomes, chosen, params.use_seconds),
       history: tableOfRecords(['run', ...RECORD_FIELDS], records),
       ...labelFactors(chosen.factors, [samples, inputs.X.labels[1]]),
     },
@@ -79,7 +79,7 @@ export async function run(
   };
 }
 
-function summaryOf(outcomes: Outcome[], chosen: Outcome): Table {
+function summaryOf(outcomes: Outcome[], chosen: Outcome, isTimed: boolean): Table {
   const rows = outcomes.map((outcome) => {
     const { run, model, x_train, epochs, ranks, weights, lr, init, projection, epoch, seconds } = outcome;
     const { relative_error, effective_rank, nuclear_rank } = outcome;
@@ -88,7 +88,7 @@ function summaryOf(outcomes: Outcome[], chosen: Outcome): Table {
     return {
       ...settings,
       epochs_run: epoch + 1,
-      seconds,
+      ...(isTimed && { seconds }),
       relative_error,
       effective_rank,
       nuclear_rank,

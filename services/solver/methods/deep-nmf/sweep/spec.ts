@@ -27,7 +27,7 @@ export const deepNmfSweepSpec = defineSpec({
   params: SWEEP_PARAMS,
   artifacts: {
     summary:
-      'A row a run, by rising error: its parameters, depth, seconds, final error and ranks, and whether it was chosen.',
+      'A row a run, by rising error: its parameters, depth, final error and ranks, whether it was chosen and, with use_seconds, its time.',
     history: 'The records of all runs.',
     ...FACTOR_ARTIFACTS,
   },
@@ -98,7 +98,6 @@ export const deepNmfSweepSpec = defineSpec({
       epochs: 20,
       snapshot_every: 10,
       init_scale: 0.4,
-      use_seconds: false,
     },
   }),
 });
