@@ -15,7 +15,7 @@ const python = () =>
 const tool = (name, ...args) => execFileSync(join(dirname(python()), name), args, { encoding: 'utf8' });
 
 test("the manifests and the Compose file follow their tools' schemas", () => {
-  expect(tool('kubernetes-validate', '--strict', ...MANIFESTS).match(/Validated/g)).toHaveLength(3);
+  expect(tool('kubernetes-validate', '--strict', ...MANIFESTS).match(/passed for resource/g)).toHaveLength(3);
   expect(tool('check-jsonschema', '--builtin-schema', 'vendor.compose-spec', 'deploy/compose.yaml')).toContain('ok');
 });
 

@@ -32,10 +32,7 @@ def fit(model: Any, graph: Any) -> dict[str, float]:
     model.fit(own)
     labels = model.get_memberships()
     seconds = time.perf_counter() - began
-    groups = [
-        {node for node in labels if labels[node] == label}
-        for label in set(labels.values())
-    ]
+    groups = [{node for node in labels if labels[node] == label} for label in set(labels.values())]
     return {"seconds": seconds, "modularity": nx.community.modularity(graph, groups)}
 
 
@@ -44,9 +41,7 @@ def main() -> None:
     request = json.loads(sys.argv[1])
     graph = nx.from_scipy_sparse_array(read_matrix(request["files"]["A"]))
     model = load_model(request["model"])
-    fits = [
-        fit(model(seed=seed, **request["params"]), graph) for seed in request["seeds"]
-    ]
+    fits = [fit(model(seed=seed, **request["params"]), graph) for seed in request["seeds"]]
     print(json.dumps({"fits": fits, "version": f"karateclub {version('karateclub')}"}))
 
 
