@@ -2,12 +2,12 @@ import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { Worker } from 'node:worker_threads';
+import { type ResourceLimits, Worker } from 'node:worker_threads';
 import { PACKAGE_ROOT } from './package.js';
 
 /** Starts the compiled module at `path` in services/. A thread cannot run TypeScript, so it always comes from dist/. */
-export function startThread(path: string, workerData: unknown): Worker {
-  const resourceLimits = { maxOldGenerationSizeMb: Math.floor(machineMemory() / 2 ** 21) };
+export function startThread(path: string, workerData: unknown, limits: ResourceLimits = {}): Worker {
+  const resourceLimits = { maxOldGenerationSizeMb: Math.floor(machineMemory() / 2 ** 21), ...limits };
   return new Worker(join(PACKAGE_ROOT, 'dist/services', path), { workerData, resourceLimits });
 }
 

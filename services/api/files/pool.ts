@@ -11,6 +11,8 @@ import type { JobOf, Jobs } from './jobs.js';
 const MAX_THREADS = Math.min(Math.max(availableParallelism(), 4), 8);
 /** Parsing occupies its thread, while a download mostly waits for the network. */
 const INGEST_LOAD = 100;
+/** A parser's garbage dies at once, so the default 48 MB for young objects would only add to an upload's memory. */
+const HEAP = { maxYoungGenerationSizeMb: 6 };
 
 interface FileThread {
   worker: Worker;
@@ -58,7 +60,7 @@ export class FileThreads {
   }
 
   private start(): FileThread {
-    const worker = startThread('api/files/entry.js', this.settings);
+    const worker = startThread('api/files/entry.js', this.settings, HEAP);
     const died = new Promise<never>((_, reject) => {
       worker.on('error', reject).on('exit', () => reject(new Error('A file thread has ended.')));
     });
