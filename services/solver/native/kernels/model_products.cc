@@ -8,6 +8,8 @@ namespace KERNEL_SET {
 namespace {
 
 constexpr Index kModelRows = 32;
+template <class T>
+constexpr Index kModelCols = 384 / sizeof(T);
 constexpr Index kRunLength = 128;  // stored entries whose rows of F stay in L1 between their two uses
 
 // y ← x·max(y, floor)^exponent for `count` entries of a padded y. A null x is ones.
@@ -37,7 +39,7 @@ struct Weighting {
 // Calls `work(j, tile)` on the tiles of Y along the rows that `W` holds. H is Fᵀ, padded.
 template <class T, class Work>
 void forModelTiles(const Dense<T>& W, const Dense<T>& H, Lookahead& lookahead, Work work) {
-  constexpr Index kCols = std::max<Index>(kTileCols<T>, 384 / sizeof(T));
+  constexpr Index kCols = kModelCols<T>;
   alignas(64) T tile[kModelRows * kCols];
   for (Index j = 0; j < H.cols; j += kCols) {
     const Index cols = std::min(kCols, H.cols - j), whole = roundUp(cols, kLanes<T>);
@@ -46,9 +48,22 @@ void forModelTiles(const Dense<T>& W, const Dense<T>& H, Lookahead& lookahead, W
   }
 }
 
+// The Kullback-Leibler ratio on a whole tile has a loop without branches, which also fetches the next tile of X.
 template <class T>
 void weighTile(const Weighting<T>& weigh, const Dense<T>& X, Index i, Index j, const Dense<T>& tile) {
-  for (Index r = 0; r < tile.rows; r++) weigh(X ? X.row(i + r) + j : nullptr, tile.row(r), tile.cols);
+  if (!X || weigh.exponent != -1 || tile.cols < kModelCols<T>) {
+    for (Index r = 0; r < tile.rows; r++) weigh(X ? X.row(i + r) + j : nullptr, tile.row(r), tile.cols);
+    return;
+  }
+  const Vec<T> least = splat(weigh.floor);
+  const T* x = X.row(i) + j;
+  T* y = tile.values;
+  for (Index r = 0, rows = tile.rows, stride = X.stride; r < rows; r++, x += stride, y += kModelCols<T>) {
+    UNROLL for (Index at = 0; at < kModelCols<T>; at += kLanes<T>) {
+      __builtin_prefetch(x + kModelCols<T> + at);
+      store(y + at, load(x + at) * reciprocal(maximum(load(y + at), least)));
+    }
+  }
 }
 
 // Calls `work(i, at, y, length)` on runs of the given rows' stored entries, with their model values in a padded y.
@@ -150,8 +165,11 @@ double denseDivergence(const Call& call) {
       Lookahead lookahead(X, i + block, block, wideSteps<T>(block, W.cols, F.rows));
       forModelTiles<T>(W.band(i, rows), H, lookahead, [&](Index j, const Dense<T>& tile) {
         Vec<T> sums{};
-        for (Index r = 0; r < rows; r++)
-          addTerms(X ? X.row(i + r) + j : nullptr, tile.row(r), tile.cols, divergence, sums);
+        const auto add = [&](Divergence<T> term) __attribute__((always_inline)) {
+          for (Index r = 0; r < rows; r++) addTerms(X ? X.row(i + r) + j : nullptr, tile.row(r), tile.cols, term, sums);
+        };
+        // With a constant β the other cases, and their calls, drop out of the loop.
+        divergence.beta == 1 ? add({1, divergence.floor}) : add(divergence);
         total += sumOfLanes(sums);
       });
     });
