@@ -1,16 +1,15 @@
 /** A data matrix as a solver meets it: perhaps with missing entries, perhaps seen as its transpose. */
 import {
   type Dense,
-  floats,
   forEachStored,
   type Matrix,
   mapStored,
-  precisionOf,
   type Sparse,
   toDense,
   toSparse,
 } from '../../core/data/matrix.js';
 import { sum } from './elementwise.js';
+import { mergeSparse } from './graphs.js';
 import { multiply, multiplyTransposed } from './products.js';
 import { keptTranspose } from './stripes.js';
 
@@ -40,7 +39,7 @@ const ones = (pattern: Sparse): Sparse => ({ ...pattern, values: pattern.values.
 /** NaN cells are missing, and so is whatever `missing` names. X is copied only if something is. */
 export function observe(X: Matrix, { mask, unstored = false }: Missing = {}): Observed {
   if (!mask && !unstored && !Number.isNaN(sum(X))) return { X, gaps: null, flipped: false };
-  const marked = mask ? markMissing(X, mask, unstored) : X;
+  const marked = mask ? markMissing(X, mask) : X;
   const missing = toSparse(marked, Number.isNaN);
   if (unstored || missing.values.length > (X.rows * X.cols) / 2) {
     const known = toSparse(unstored ? marked : toDense(marked), (x) => !Number.isNaN(x));
@@ -57,33 +56,14 @@ export function observe(X: Matrix, { mask, unstored = false }: Missing = {}): Ob
 }
 
 /** X with NaN where the mask is set. */
-function markMissing(X: Matrix, mask: Matrix, storedOnly: boolean): Matrix {
+function markMissing(X: Matrix, mask: Matrix): Matrix {
   const marks = mapStored(toSparse(mask), () => Number.NaN);
-  if (X.sparse) return addSparse(X, marks, storedOnly);
+  if (X.sparse) return mergeSparse(X, marks, (x, mark) => x + mark);
   const values = X.values.slice();
   forEachStored(marks, (mark, i, j) => {
     values[i * X.cols + j] = mark;
   });
   return { ...X, values };
-}
-
-/** A + B, or only its entries that A stores. */
-function addSparse(A: Sparse, B: Sparse, withinA: boolean): Sparse {
-  const indptr = new Uint32Array(A.rows + 1);
-  const indices = new Uint32Array(A.values.length + (withinA ? 0 : B.values.length));
-  const values = floats(indices.length, precisionOf(A));
-  let next = 0;
-  for (let i = 0; i < A.rows; indptr[++i] = next) {
-    for (let a = A.indptr[i], b = B.indptr[i]; a < A.indptr[i + 1] || b < B.indptr[i + 1]; ) {
-      const inA = a < A.indptr[i + 1] ? A.indices[a] : A.cols;
-      const inB = b < B.indptr[i + 1] ? B.indices[b] : A.cols;
-      const value = (inA <= inB ? A.values[a++] : 0) + (inB <= inA ? B.values[b++] : 0);
-      if (withinA && inB < inA) continue;
-      indices[next] = Math.min(inA, inB);
-      values[next++] = value;
-    }
-  }
-  return { ...A, indptr, indices: indices.subarray(0, next), values: values.subarray(0, next) };
 }
 
 export function flip(data: Observed): Observed {
