@@ -1,7 +1,7 @@
 /** Needs Debian's redis-server, and its postgresql for pg_dump and a server of the same version. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, cpSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { ACCOUNT } from '../../services/core/store/embedded/account.js';
 import { freePort } from '../../services/core/store/embedded/postgres.js';
@@ -20,6 +20,18 @@ async function startRedis(port) {
   });
   await until(() => output.includes('Ready to accept'));
   return redis;
+}
+
+/** A working service deletes checkpoints at any moment, so a listed file may be gone before it is copied. */
+function copyWhatRemains(from, to) {
+  mkdirSync(to);
+  for (const entry of readdirSync(from, { withFileTypes: true })) {
+    try {
+      (entry.isDirectory() ? copyWhatRemains : copyFileSync)(`${from}/${entry.name}`, `${to}/${entry.name}`);
+    } catch (error) {
+      if (error.code !== 'ENOENT') throw error;
+    }
+  }
 }
 
 test('two APIs and two solvers share S3 and Redis, and lose nothing when Redis does', async () => {
@@ -81,7 +93,7 @@ test('a dump and a copy of the blobs, taken while the service works, restore it'
   tool('pg_dump', '--format=custom', '--file=factord.dump', urlOf('postgres'));
   // By now the checkpoint that the dump names has been replaced, and the restored run has to do without it.
   await original.ended(running.id);
-  cpSync(`${folder}/blobs`, `${folder}/copy`, { recursive: true });
+  copyWhatRemains(`${folder}/blobs`, `${folder}/copy`);
 
   tool('psql', urlOf('postgres'), '-c', 'CREATE DATABASE restored');
   tool('pg_restore', '--no-owner', `--dbname=${urlOf('restored')}`, 'factord.dump');
