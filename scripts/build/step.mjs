@@ -36,7 +36,7 @@ export function filesUnder(path) {
 
 /**
  * Does `work` unless the file `stamp` shows that it was done for the same sources.
- * @param {{ title: string, stamp: string, sources: string[] }} step
+ * @param {{ title?: string, stamp: string, sources: string[] }} step
  * @param {() => Promise<void>} work
  * @returns {Promise<void>}
  */
@@ -46,7 +46,7 @@ export async function ifChanged({ title, stamp, sources }, work) {
   const digest = hash.digest('hex');
   const stampFile = join(ROOT, stamp);
   if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === digest) return;
-  console.error(`${title}…`);
+  if (title) console.error(`${title}…`);
   await work();
   mkdirSync(dirname(stampFile), { recursive: true });
   writeFileSync(stampFile, digest);
