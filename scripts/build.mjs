@@ -2,12 +2,10 @@
 import { buildAddon } from './build/addon.mjs';
 import { installDependencies } from './build/dependencies.mjs';
 import { generateCode } from './build/generate.mjs';
+import { asScript } from './build/step.mjs';
 import { compileTypeScript } from './build/typescript.mjs';
 
-try {
+await asScript(async () => {
   await installDependencies();
   await Promise.all([buildAddon(), generateCode().then(compileTypeScript)]);
-} catch (error) {
-  console.error(error instanceof Error ? error.message : error);
-  process.exitCode = 1;
-}
+});

@@ -10,7 +10,14 @@ const tracked = (...patterns) =>
     .trim()
     .split('\n');
 
-const python = pythonWith('lint', ['ruff==0.17.8', 'mypy==2.5.0', 'clang-format==14.0.6', 'numpy']);
+const python = pythonWith('lint', [
+  'ruff==0.17.8',
+  'mypy==2.5.0',
+  'clang-format==14.0.6',
+  'numpy',
+  'types-requests',
+  'types-tqdm',
+]);
 await run(process.execPath, ['node_modules/@bufbuild/buf/bin/buf', 'lint', 'proto']);
 await run(join(dirname(python), 'clang-format'), ['--dry-run', '--Werror', ...tracked('*.cc', '*.h')]);
 await run(python, ['-m', 'ruff', 'check', ...tracked('*.py')]);

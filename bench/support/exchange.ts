@@ -4,7 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Matrix, precisionOf } from '../../services/core/data/matrix.js';
 
-export function withMatrixFiles<T>(matrices: Record<string, Matrix>, work: (files: Record<string, object>) => T): T {
+export function withMatrixFiles<T>(
+  matrices: Record<string, Matrix>,
+  work: (files: Record<string, object>, folder: string) => T,
+): T {
   const folder = mkdtempSync(join(tmpdir(), 'factord-bench-'));
   try {
     const describe = ([name, A]: [string, Matrix]): [string, object] => {
@@ -13,7 +16,7 @@ export function withMatrixFiles<T>(matrices: Record<string, Matrix>, work: (file
       for (const [part, array] of Object.entries(arrays)) writeFileSync(`${path}.${part}`, array);
       return [name, { path, shape: [A.rows, A.cols], sparse: A.sparse, dtype: precisionOf(A) }];
     };
-    return work(Object.fromEntries(Object.entries(matrices).map(describe)));
+    return work(Object.fromEntries(Object.entries(matrices).map(describe)), folder);
   } finally {
     rmSync(folder, { recursive: true });
   }

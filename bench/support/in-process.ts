@@ -2,13 +2,20 @@
 import type { Precision } from '../../services/core/data/matrix.js';
 import { type Summary, summarize } from '../../services/core/data/summary.js';
 import type { Json, Value } from '../../services/core/data/value.js';
-import { findMethod, planRun } from '../../services/solver/catalog.js';
-import { type Host, mapInPlace } from '../../services/solver/contract/context.js';
-import { executeMethod } from '../../services/solver/contract/execute.js';
+import type { Host } from '../../services/solver/contract/context.js';
 import type { Model } from '../../services/solver/contract/inputs.js';
 import type { Result } from '../../services/solver/contract/spec.js';
-import { attachControl } from '../../services/solver/native/addon.js';
 import { timed } from './report.js';
+
+/** A module as it is shipped. The loader that runs the benchmarks names every closure anew, which slows hot loops. */
+const built = <Module>(path: string): Promise<Module> => import(new URL(`../../dist/${path}`, import.meta.url).href);
+
+const [{ findMethod, planRun }, { mapInPlace }, { executeMethod }, { attachControl }] = await Promise.all([
+  built<typeof import('../../services/solver/catalog.js')>('services/solver/catalog.js'),
+  built<typeof import('../../services/solver/contract/context.js')>('services/solver/contract/context.js'),
+  built<typeof import('../../services/solver/contract/execute.js')>('services/solver/contract/execute.js'),
+  built<typeof import('../../services/solver/native/addon.js')>('services/solver/native/addon.js'),
+]);
 
 export interface TimedRun extends Result {
   seconds: number;

@@ -7,8 +7,9 @@ export interface SklearnReply {
   fits: { seconds: number; error: number; iterations: number }[];
 }
 
+export const SKLEARN = { script: 'sklearn_nmf.py', environment: 'sklearn', packages: ['scikit-learn'] };
+
 /** One fit of `X` for each set of parameters, from `W` and `H` if given. */
-export function sklearnNmf(matrices: Record<string, Matrix>, fits: object[], threads = 1): SklearnReply {
-  const peer = { script: 'sklearn_nmf.py', environment: 'sklearn', packages: ['scikit-learn'] };
-  return withMatrixFiles(matrices, (files) => runPeer(peer, { files, fits }, threads));
+export function sklearnNmf(matrices: Record<string, Matrix>, fits: object[]): SklearnReply {
+  return withMatrixFiles(matrices, (files) => runPeer(SKLEARN, { files, fits }));
 }

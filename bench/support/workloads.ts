@@ -27,3 +27,51 @@ export function evenlySparse(rows: number, cols: number, k: number, density: num
   const pattern: Sparse = { sparse: true, rows, cols, indptr, indices, values: new Float64Array(stored) };
   return sampleModel(pattern, ...plantedFactors(rows, cols, k, random));
 }
+
+/** Draws positions with probabilities in proportion to the weights. */
+function sampler(weights: ArrayLike<number>, random: Random): () => number {
+  const bounds = Float64Array.from(weights);
+  for (let i = 1; i < bounds.length; i++) bounds[i] += bounds[i - 1];
+  return () => {
+    const target = random.uniform() * bounds[bounds.length - 1];
+    let low = 0;
+    for (let high = bounds.length - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (bounds[middle] > target) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  };
+}
+
+interface Mixture {
+  rows: number;
+  cols: number;
+  /** The number of topics, programs or signatures that the rows mix. */
+  sources: number;
+  /** The median total of a row. */
+  total: number;
+  /** The gamma shapes of a row's mix and of a source's departure from Zipf's law: the lower, the more uneven. */
+  unevenness: { mix: number; source: number };
+}
+
+/** Counts as a topic model makes them: rows of unequal totals, and columns whose frequencies follow Zipf's law. */
+export function mixtureCounts({ rows, cols, sources, total, unevenness }: Mixture): Sparse {
+  const random = randomStream(1, 'mixture');
+  const ranks = random.permutation(cols);
+  const source = () => Array.from(ranks, (rank) => random.gamma(unevenness.source) / (rank + 10));
+  const drawFrom = Array.from({ length: sources }, () => sampler(source(), random));
+  const [indptr, counts] = [new Uint32Array(rows + 1), new Uint32Array(cols)];
+  const [indices, values]: number[][] = [[], []];
+  for (let i = 0; i < rows; indptr[++i] = indices.length) {
+    const mix = drawFrom.map(() => random.gamma(unevenness.mix) + 1e-12);
+    const drawSource = sampler(mix, random);
+    for (let left = total * Math.exp(random.normal() / 2); left > 0; left--) counts[drawFrom[drawSource()]()]++;
+    for (let j = 0; j < cols; counts[j++] = 0) {
+      if (counts[j] === 0) continue;
+      indices.push(j);
+      values.push(counts[j]);
+    }
+  }
+  return { sparse: true, rows, cols, indptr, indices: Uint32Array.from(indices), values: Float64Array.from(values) };
+}

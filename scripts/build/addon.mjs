@@ -9,7 +9,10 @@ import { filesUnder, ifChanged, ROOT, run } from './step.mjs';
 const NATIVE = 'services/solver/native';
 const SCRIPT = 'scripts/build/addon.mjs';
 
-/** Every file in kernels/ is compiled once for each of these. */
+/**
+ * Every file in kernels/ is compiled once for each of these.
+ * @type {Record<string, string[]>}
+ */
 const KERNEL_SETS = {
   portable: [],
   ...(process.arch === 'x64' && {

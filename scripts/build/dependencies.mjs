@@ -20,5 +20,7 @@ export async function installDependencies() {
   const pinned = Object.entries({ ...dependencies, ...devDependencies });
   if (pinned.every(([name, version]) => manifest(join('node_modules', name)).version === version)) return;
   console.error('Installing dependencies…');
-  await run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'], PRISMA_OFFLINE);
+  // During a global install from git, npm's settings would send them to the global folder.
+  const here = ['--global=false', '--prefix=.'];
+  await run('npm', ['ci', ...here, '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'], PRISMA_OFFLINE);
 }

@@ -9,7 +9,7 @@ import { filesUnder, ifChanged, ROOT, run } from './step.mjs';
  * @returns {Promise<void>}
  */
 export async function generateCode() {
-  await Promise.all([generateDatabaseClient(), generateGrpcCode()]);
+  await Promise.all([generateDatabaseClient(), generateGrpcCode(), generateClientTypes()]);
 }
 
 /** @returns {Promise<void>} */
@@ -17,6 +17,14 @@ function generateDatabaseClient() {
   const step = { title: 'Generating the database client', stamp: 'services/core/store/generated/.stamp' };
   return ifChanged({ ...step, sources: ['prisma/schema.prisma'] }, () =>
     run(process.execPath, ['node_modules/prisma/build/index.js', 'generate', '--no-hints'], PRISMA_OFFLINE),
+  );
+}
+
+/** @returns {Promise<void>} */
+function generateClientTypes() {
+  const [document, folder] = ['openapi/openapi.json', 'clients/typescript/generated'];
+  return ifChanged({ title: "Generating the client's types", stamp: `${folder}/.stamp`, sources: [document] }, () =>
+    run(process.execPath, ['node_modules/openapi-typescript/bin/cli.js', document, '--output', `${folder}/openapi.ts`]),
   );
 }
 

@@ -22,6 +22,20 @@ export function run(program, args, env = {}) {
 }
 
 /**
+ * Does a script's work. A failure is told by its message alone, and sets the exit code.
+ * @param {() => Promise<unknown>} work
+ * @returns {Promise<void>}
+ */
+export async function asScript(work) {
+  try {
+    await work();
+  } catch (error) {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 1;
+  }
+}
+
+/**
  * The files at or under `path`, relative to the package.
  * @param {string} path
  * @returns {string[]}

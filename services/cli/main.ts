@@ -1,11 +1,15 @@
 #!/usr/bin/env node
 /** The `factord` command. Each subcommand loads only what it needs. */
+import { ApiError, RunError } from '../../clients/typescript/index.js';
 import { FactordError } from '../core/errors.js';
 import { VERSION } from '../core/package.js';
 import { quote, suggest } from '../core/wording.js';
 import { usageError } from './arguments.js';
+import { printJson } from './connection.js';
+import { EXIT_CODES, exitCodeFor } from './exit-codes.js';
+import type { RunsCommandName } from './runs.js';
 import type { Role } from './service.js';
-import { columns } from './text.js';
+import { columns, printable } from './text.js';
 
 interface Command {
   summary: string;
@@ -20,6 +24,12 @@ const serverCommand = (role: Role, summary: string): Command => ({
   help: async () => (await import('./serve.js')).serveHelp(role),
 });
 
+const runsCommand = (name: RunsCommandName, summary: string): Command => ({
+  summary,
+  run: async (argv) => (await import('./runs.js')).runsCommand(name, argv),
+  help: async () => (await import('./runs.js')).runsHelp(name),
+});
+
 const COMMANDS: Record<string, Command> = {
   run: {
     summary: 'Run a method on files: factord run nmf data.csv --n-components 5 --out results',
@@ -29,8 +39,12 @@ const COMMANDS: Record<string, Command> = {
   methods: {
     summary: 'List the methods, or describe one',
     run: async (argv) => (await import('./methods.js')).showMethods(argv),
-    help: async () => 'Usage: factord methods [NAME]',
+    help: async () => (await import('./methods.js')).methodsHelp(),
   },
+  list: runsCommand('list', 'List the runs of a service'),
+  watch: runsCommand('watch', 'Follow a run to its end'),
+  cancel: runsCommand('cancel', 'Cancel runs'),
+  fetch: runsCommand('fetch', 'Save the results of a run'),
   keys: {
     summary: 'Create, list or revoke API keys',
     run: async (argv) => (await import('./keys.js')).keys(argv),
@@ -43,7 +57,9 @@ const COMMANDS: Record<string, Command> = {
 
 function overview(): string {
   const commands = columns(Object.entries(COMMANDS).map(([name, { summary }]) => [name, summary]));
-  return `factord ${VERSION}: matrix factorization as a service\n\n${commands}\n\nfactord COMMAND --help tells more.`;
+  const title = `factord ${VERSION}: matrix factorization as a service`;
+  const exitCodes = `Exit codes\n${columns(Object.entries(EXIT_CODES))}`;
+  return [title, commands, 'factord COMMAND --help tells more.', exitCodes].join('\n\n');
 }
 
 function print(text: string): number {
@@ -62,9 +78,14 @@ async function main([name = 'help', ...argv]: string[]): Promise<number> {
 }
 
 function explain(error: unknown): number {
-  const isSystemError = error instanceof Error && 'syscall' in error;
-  console.error(error instanceof FactordError || isSystemError ? `factord: ${error.message}` : error);
-  return error instanceof FactordError && ['invalid_request', 'invalid_parameter'].includes(error.code) ? 2 : 1;
+  const hasCode = error instanceof FactordError || error instanceof ApiError;
+  const isExpected = hasCode || (error instanceof Error && 'syscall' in error);
+  console.error(isExpected ? `factord: ${error.message.split('\n').map(printable).join('\n')}` : error);
+  if (process.argv.includes('--json')) {
+    const failure = { code: hasCode ? error.code : 'internal', detail: (error as Error).message };
+    printJson({ ...(error instanceof RunError && error.run), error: failure });
+  }
+  return exitCodeFor(error);
 }
 
 const code = await main(process.argv.slice(2)).catch(explain);

@@ -1,10 +1,11 @@
 /** `factord methods [NAME]`, from the specs. */
+import { getMethod, listMethods } from '../api/operations/methods.js';
 import { describeSchema, type Keywords } from '../core/schema.js';
 import { CATALOG, findMethod, type MethodSpec } from '../solver/catalog.js';
 import { usageError } from './arguments.js';
+import { JSON_FLAG, printJson } from './connection.js';
+import { flagFor, flagHelp, readFlags } from './flags.js';
 import { columns, wrap } from './text.js';
-
-export const paramFlag = (name: string): string => name.replaceAll('_', '-');
 
 function describeParam(schema: Keywords): string {
   const given = schema.default === undefined ? 'required' : `default ${JSON.stringify(schema.default)}`;
@@ -13,10 +14,10 @@ function describeParam(schema: Keywords): string {
 
 export function describeMethod(spec: MethodSpec): string {
   const inputs = Object.entries(spec.inputs).map(([name, { kind, list, optional, description }]) => [
-    name,
+    flagFor(name),
     `${description} (${[list ? `list of ${kind}` : kind, ...(optional ? ['optional'] : [])].join(', ')})`,
   ]);
-  const params = Object.entries(spec.params).map(([name, schema]) => [`--${paramFlag(name)}`, describeParam(schema)]);
+  const params = Object.entries(spec.params).map(([name, schema]) => [flagFor(name), describeParam(schema)]);
   const sections = Object.entries({
     Inputs: inputs,
     Parameters: params,
@@ -28,9 +29,14 @@ export function describeMethod(spec: MethodSpec): string {
   return [`${spec.name}: ${spec.summary}`, wrap(spec.description), ...listed].join('\n\n');
 }
 
+export const methodsHelp = (): string => flagHelp('methods [NAME]', { json: JSON_FLAG });
+
 export function showMethods(argv: string[]): number {
-  if (argv.length > 1) throw usageError('factord methods takes at most one name.');
-  const all = (): string => columns(CATALOG.map(({ spec }) => [spec.name, spec.summary]));
-  console.log(argv.length === 1 ? describeMethod(findMethod(argv[0]).spec) : all());
+  const { words, flags } = readFlags<{ json?: boolean }>(argv, { json: JSON_FLAG });
+  if (words.length > 1) throw usageError('factord methods takes at most one name.');
+  const [name] = words;
+  if (flags.json) printJson(name ? getMethod(name) : listMethods().items);
+  else if (name) console.log(describeMethod(findMethod(name).spec));
+  else console.log(columns(CATALOG.map(({ spec }) => [spec.name, spec.summary])));
   return 0;
 }

@@ -1,25 +1,30 @@
 /** From the command line of `factord run` to a request. All that can be refused without a service is refused here. */
 import { statSync } from 'node:fs';
-import { DOWNLOAD_ARCHIVE } from '../api/operations/downloads.js';
 import { RUN_OPTIONS } from '../api/operations/run-request.js';
 import { fromText } from '../core/from-text.js';
-import { conform, type Keywords } from '../core/schema.js';
-import { quote, suggest } from '../core/wording.js';
+import type { Keywords } from '../core/schema.js';
+import { quote } from '../core/wording.js';
 import { checkInputNames, conformParams, findMethod, type MethodSpec } from '../solver/catalog.js';
-import { parseArguments, usageError } from './arguments.js';
-import { paramFlag } from './methods.js';
+import { usageError } from './arguments.js';
+import { type ConnectionFlags, JSON_FLAG, RETRIES_FLAG } from './connection.js';
+import { type FlagSchemas, readFlag, splitFlags } from './flags.js';
+import { OUTPUT_FLAGS, type OutputFlags } from './results.js';
 
 const text = (description: string): Keywords => ({ type: 'string', description });
 
-/** The flags of the command itself. A parameter of the method with the same name takes its place. */
-export const RUN_FLAGS: Record<string, Keywords> = {
-  out: text('The folder for the results; "results" by default.'),
-  out_format: DOWNLOAD_ARCHIVE.properties.format as Keywords,
-  figures: DOWNLOAD_ARCHIVE.properties.figures as Keywords,
+/** The flags of the command itself. A parameter or input of the method with the same name takes its place. */
+export const RUN_FLAGS: FlagSchemas = {
+  ...OUTPUT_FLAGS,
   transpose: { type: 'boolean', description: 'Swaps the rows and columns of the first input.' },
-  url: text('A running service, with its key in FACTORD_API_KEY. Without it, one is started for this run alone.'),
-  data_dir: text('Keeps the data of that service, which is otherwise deleted.'),
-  ...(RUN_OPTIONS as Record<string, Keywords>),
+  url: text(
+    'A running service, with its key in FACTORD_API_KEY; by default FACTORD_URL. Without one, a service is started ' +
+      'for this run alone.',
+  ),
+  detach: { type: 'boolean', description: 'With a running service: prints the id of the run and does not wait.' },
+  retries: RETRIES_FLAG,
+  data_dir: text('Keeps the data of a service started for this run, which is otherwise deleted.'),
+  json: JSON_FLAG,
+  ...(RUN_OPTIONS as FlagSchemas),
 };
 
 export interface RunCommand {
@@ -29,41 +34,43 @@ export interface RunCommand {
   params: Record<string, unknown>;
   /** The fields of the request beside its method, inputs and parameters. */
   options: Record<string, unknown>;
-  own: { out?: string; out_format?: string; figures?: string; transpose?: boolean; url?: string; data_dir?: string };
+  own: ConnectionFlags & OutputFlags & { transpose?: boolean; detach?: boolean; data_dir?: string };
 }
 
 export const isReference = (word: string): boolean =>
   /^(ds_|run_|example:)/.test(word) && !statSync(word, { throwIfNoEntry: false });
 
-const acceptsBoolean = (schema?: Keywords): boolean =>
-  (schema?.anyOf ?? [schema]).some((branch) => branch?.type === 'boolean');
-
 export function readRunCommand([method, ...argv]: string[]): RunCommand {
   if (!method || method.startsWith('-'))
     throw usageError('Name a method first: factord run nmf data.csv --n-components 5');
   const { spec } = findMethod(method);
-  const schemas = new Map<string, Keywords>(Object.entries({ ...RUN_FLAGS, ...spec.params }));
-  const nameOf = (flag: string): string => flag.replaceAll('-', '_');
-  const { words, flags } = parseArguments(argv, (flag) => acceptsBoolean(schemas.get(nameOf(flag))));
+  const inputFlags = Object.fromEntries(Object.keys(spec.inputs).map((name) => [name, text('')]));
+  const schemas: FlagSchemas = { ...RUN_FLAGS, ...inputFlags, ...spec.params };
+  const { words, texts } = splitFlags(argv, schemas);
 
   const command: RunCommand = { spec, inputs: {}, params: {}, options: {}, own: {} };
-  for (const [flag, value] of flags) {
-    const name = nameOf(flag);
-    const schema = schemas.get(name);
-    if (Object.hasOwn(spec.params, name) && schema) command.params[name] = fromText(schema, value);
+  for (const [name, value] of texts) {
+    if (Object.hasOwn(spec.params, name)) command.params[name] = fromText(schemas[name], value);
     else if (Object.hasOwn(spec.inputs, name))
       command.inputs[name] = spec.inputs[name].list ? value.split(',') : [value];
-    else if (schema) {
+    else {
       const group = Object.hasOwn(RUN_OPTIONS, name) ? command.options : command.own;
-      Object.assign(group, { [name]: conform(schema, fromText(schema, value), `--${flag}`) });
-    } else {
-      const known = [...schemas.keys(), ...Object.keys(spec.inputs)].map((other) => `--${paramFlag(other)}`);
-      throw usageError(`${method} has no flag ${quote(`--${flag}`)}. ${suggest(`--${flag}`, known)}`);
+      Object.assign(group, { [name]: readFlag(name, schemas[name], value) });
     }
   }
+  chooseService(command);
   assignFiles(command, words);
   conformParams(spec, command.params);
   return command;
+}
+
+function chooseService({ own }: RunCommand): void {
+  if (own.url && own.data_dir) throw usageError('--data-dir is for a service started for this run; leave out --url.');
+  if (!own.data_dir) own.url ??= process.env.FACTORD_URL || undefined;
+  if (own.detach && !own.url) throw usageError('--detach needs a running service: give --url.');
+  if (own.detach && Object.keys(OUTPUT_FLAGS).some((name) => name in own)) {
+    throw usageError('--detach saves nothing. Give --out and the formats to "factord fetch".');
+  }
 }
 
 /** Files go to the required inputs in order, or to all inputs if there are more. A list takes all that are left. */

@@ -1,47 +1,49 @@
 /** `factord run`: uploads the files, follows the run and writes its results into a folder. */
+import { createReadStream, statSync } from 'node:fs';
 import { mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import type { RunView } from '../api/operations/resources.js';
+import { basename, join } from 'node:path';
+import { ApiError, Factord, type Run, type RunRequest } from '../../clients/typescript/index.js';
 import { readConfig } from '../core/config.js';
-import { FactordError } from '../core/errors.js';
-import { hasEnded } from '../core/store/records.js';
 import { findMethod } from '../solver/catalog.js';
-import { describeMethod, paramFlag } from './methods.js';
-import { ProgressBar } from './progress.js';
-import { Remote } from './remote.js';
+import { connect, printJson } from './connection.js';
+import { flagHelp } from './flags.js';
+import { describeMethod } from './methods.js';
+import { followWithBar } from './progress.js';
+import { saveResults } from './results.js';
 import { isReference, RUN_FLAGS, type RunCommand, readRunCommand } from './run-arguments.js';
-import { startService } from './service.js';
 import { exitCodeOf, untilSignal } from './signals.js';
-import { columns } from './text.js';
-import { unzipInto } from './unzip.js';
-
-const REDRAW_SECONDS = 0.25;
+import { printable } from './text.js';
 
 export function runHelp(method?: string): string {
-  const flags = Object.entries(RUN_FLAGS).map(([name, { description = '' }]) => [`--${paramFlag(name)}`, description]);
-  const usage = `Usage: factord run METHOD FILE... [--PARAM VALUE]... [--INPUT FILE]... [FLAGS]\n\n${columns(flags)}`;
+  const usage = flagHelp('run METHOD FILE... [--PARAM VALUE]... [--INPUT FILE]... [FLAGS]', RUN_FLAGS);
   return method ? `${usage}\n\n${describeMethod(findMethod(method).spec)}` : usage;
 }
 
 export async function run(argv: string[]): Promise<number> {
   const command = readRunCommand(argv);
-  const { url, out = 'results' } = command.own;
-  await mkdir(out, { recursive: true });
+  const { own } = command;
+  // A folder that cannot be made should be found out before the work, not after it.
+  if (!own.detach) await mkdir(own.out ?? 'results', { recursive: true });
   const signalled = untilSignal();
-  const service = url ? { url, stop: async () => {} } : await startOwnService(command);
-  const remote = new Remote(service.url, url && process.env.FACTORD_API_KEY);
-  let started: RunView | undefined;
+  const service = own.url ? undefined : await startOwnService(command);
+  const client = service ? new Factord({ url: service.url, retries: own.retries }) : connect(own);
+  let started: Run | undefined;
   const work = async (): Promise<number> => {
-    started = await submit(remote, command);
-    await collect(remote, await follow(remote, started), command, out);
+    started = await client.start(await requestOf(client, command));
+    if (!own.detach) await saveResults(client, await followWithBar(client, started), own);
+    else if (own.json) printJson(started);
+    else console.log(started.id);
     return 0;
   };
-  const interrupted = signalled.then(async (signal) => {
-    if (started) await remote.cancelRun(started.id).catch(() => {});
-    return exitCodeOf(signal);
+  let signal: NodeJS.Signals | undefined;
+  const interrupted = signalled.then(async (received) => {
+    signal = received;
+    if (started) await client.cancel(started.id).catch(() => {});
+    return exitCodeOf(received);
   });
-  return Promise.race([work(), interrupted]).finally(service.stop);
+  const finished = work().catch((error) => (signal ? interrupted : Promise.reject(error)));
+  return Promise.race([finished, interrupted]).finally(service?.stop);
 }
 
 /** A service on free ports of the loopback, which no variable can point at another database or bucket. */
@@ -53,6 +55,7 @@ async function startOwnService({ own, options }: RunCommand): Promise<{ url: str
   const config = { ...readConfig(new Map(), Object.fromEntries(inherited)), ...settings };
   config.threads = (options.threads as number | undefined) ?? config.threads;
   try {
+    const { startService } = await import('./service.js');
     const { api, stop } = await startService('serve', config, { disposable: !own.data_dir });
     return { url: api?.url as string, stop: () => stop().then(tidy) };
   } catch (error) {
@@ -61,47 +64,40 @@ async function startOwnService({ own, options }: RunCommand): Promise<{ url: str
   }
 }
 
-async function submit(remote: Remote, { spec, inputs: given, params, options, own }: RunCommand): Promise<RunView> {
+async function requestOf(
+  client: Factord,
+  { spec, inputs: given, params, options, own }: RunCommand,
+): Promise<RunRequest> {
   const inputs: Record<string, unknown> = {};
   const main = Object.keys(spec.inputs).find((name) => given[name] && spec.inputs[name].kind !== 'model');
   for (const [name, words] of Object.entries(given)) {
     const { kind, list } = spec.inputs[name];
     const references = [];
     for (const word of words) {
-      const ref = isReference(word) ? word : await upload(remote, word, kind);
+      const ref = isReference(word) ? word : await upload(client, word, kind);
       references.push(own.transpose && name === main ? { ref, transpose: true } : ref);
     }
     inputs[name] = list ? references : references[0];
   }
-  return remote.createRun({ method: spec.name, inputs, params, ...options });
+  return { method: spec.name, inputs, params, ...options } as RunRequest;
 }
 
-async function upload(remote: Remote, file: string, wanted: string): Promise<string> {
-  const dataset = await remote.upload(file, ['graph', 'table'].includes(wanted) ? wanted : undefined).catch((error) => {
-    throw error instanceof FactordError ? new FactordError(error.code, `${file}: ${error.message}`) : error;
+async function upload(client: Factord, file: string, wanted: string): Promise<string> {
+  const kind = wanted === 'graph' || wanted === 'table' ? wanted : undefined;
+  const dataset = await client.upload(opener(file), { filename: basename(file), kind }).catch((error) => {
+    throw error instanceof ApiError ? new ApiError(error.code, `${file}: ${error.message}`) : error;
   });
   console.error(`${file}: ${dataset.sparse ? 'sparse ' : ''}${dataset.kind} ${dataset.shape.join(' x ')}`);
-  for (const { message } of dataset.warnings) console.error(`Warning: ${message}`);
+  for (const { message } of dataset.warnings) console.error(`Warning: ${printable(message)}`);
   return dataset.id;
 }
 
-async function follow(remote: Remote, started: RunView): Promise<RunView> {
-  const bar = new ProgressBar();
-  let current = started;
-  for (bar.show(current); !hasEnded(current); bar.show(current))
-    current = await remote.getRun(current.id, REDRAW_SECONDS);
-  bar.end();
-  return current;
-}
-
-async function collect(remote: Remote, ended: RunView, { own }: RunCommand, out: string): Promise<void> {
-  for (const { message } of ended.warnings) console.error(`Warning: ${message}`);
-  if (ended.status !== 'succeeded') {
-    throw new FactordError(ended.error?.code ?? 'cancelled', ended.error?.detail ?? 'The run was cancelled.');
-  }
-  const query = { ...(own.out_format && { format: own.out_format }), ...(own.figures && { figures: own.figures }) };
-  const files = await unzipInto(out, await remote.archive(ended.id, query));
-  const metrics = Object.entries(ended.metrics).map(([name, value]) => [name, JSON.stringify(value)]);
-  console.log(columns([...(own.url ? [['run', ended.id]] : []), ['seed', String(ended.seed)], ...metrics]));
-  console.log(`Wrote to ${out}: ${files.join(', ')}`);
+/** Opened again, a pipe would give only its rest, which might pass for the whole. */
+function opener(file: string): () => AsyncIterable<Uint8Array> {
+  let isSpent = false;
+  return () => {
+    if (isSpent) throw new ApiError('unavailable', 'The upload broke off, and a pipe cannot be read again.');
+    isSpent = !statSync(file).isFile();
+    return createReadStream(file);
+  };
 }

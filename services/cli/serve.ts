@@ -31,6 +31,7 @@ export async function serve(role: Role, argv: string[]): Promise<number> {
   log.info({ url: api?.url, grpc: api?.grpcAddress, threads: solver?.threads, kernels: solver?.kernels }, 'Ready');
   if (solver) console.log(`factord is solving with ${solver.threads} threads (${solver.kernels} kernels)`);
   if (api) console.log(`factord is listening on ${api.url} (gRPC on ${api.grpcAddress})`);
+  if (api) console.log(`Open ${api.url} in a browser to factorize a file.`);
   if (api?.requiresKeys) console.log('Requests need a key. Make one with: factord keys create --project NAME');
 
   log.info({ signal: await signalled }, 'Stopping');

@@ -9,3 +9,13 @@ export function wrap(text: string, indent = 0): string {
   const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
   return lines.join(`\n${' '.repeat(indent)}`);
 }
+
+/** Other people's text, without the control characters that a terminal would obey. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, '\uFFFD');
+
+/** Rows of cells under a header, aligned. */
+export function grid(rows: readonly string[][]): string {
+  const widths = rows[0].map((_, j) => Math.max(...rows.map((row) => row[j].length)));
+  const line = (row: string[]): string => row.map((cell, j) => printable(cell).padEnd(widths[j])).join('  ');
+  return rows.map((row) => line(row).trimEnd()).join('\n');
+}

@@ -1,28 +1,10 @@
 import type { TSchema } from 'typebox';
 import { Check } from 'typebox/schema';
 import { type ErrorCode, FactordError } from './errors.js';
+import type { Keywords } from './keywords.js';
 import { quote, suggest } from './wording.js';
 
-/** The JSON Schema keywords that our schemas use. */
-export interface Keywords {
-  type?: string;
-  description?: string;
-  default?: unknown;
-  const?: unknown;
-  enum?: readonly unknown[];
-  anyOf?: Keywords[];
-  minimum?: number;
-  maximum?: number;
-  exclusiveMinimum?: number;
-  exclusiveMaximum?: number;
-  maxLength?: number;
-  pattern?: string;
-  items?: Keywords;
-  minItems?: number;
-  maxItems?: number;
-  properties?: Record<string, Keywords>;
-  required?: readonly string[];
-}
+export type { Keywords };
 
 /** What a schema accepts, in words: `an integer ≥ 1 or "auto" or null`. */
 export function describeSchema(schema: Keywords): string {

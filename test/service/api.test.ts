@@ -2,6 +2,8 @@
 import { afterAll, beforeAll, describe } from 'vitest';
 import { startService } from '../support/service.js';
 import { grpcClient } from '../support/service-grpc.js';
+import { testClient } from './api/client.js';
+import { testCommands } from './api/commands.js';
 import { testDatasets } from './api/datasets.js';
 import { testGrpc } from './api/grpc.js';
 import { testResults } from './api/results.js';
@@ -33,3 +35,5 @@ describe('results', () => testResults(service));
 describe('tasks', () => testTasks(service));
 describe('trees', () => testTrees(service));
 describe('gRPC', () => testGrpc(service));
+describe('the TypeScript client', () => testClient(service));
+describe('commands against --url', () => testCommands(service));

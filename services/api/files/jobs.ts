@@ -1,8 +1,10 @@
 /** The work on files that is too heavy for the thread that serves requests. Each job is a stream. */
+import { excerpt, type Window } from '../../core/data/excerpt.js';
 import { type Summary, summarize } from '../../core/data/summary.js';
-import type { Json } from '../../core/data/value.js';
-import type { Warning } from '../../core/errors.js';
+import type { Json, Value } from '../../core/data/value.js';
+import { FactordError, type Warning } from '../../core/errors.js';
 import type { ReadRequest } from '../../core/formats/read.js';
+import { edgeTable } from '../../core/formats/write/edges.js';
 import { writeValue } from '../../core/formats/write/index.js';
 import { zipEntries } from '../../core/formats/write/zip.js';
 import type { Blobs } from '../../core/store/blobs/blobs.js';
@@ -37,6 +39,15 @@ function plainly(_key: string, value: unknown): unknown {
   return value;
 }
 
+function within(window: Window, value: Value): Value {
+  if (Object.values(window).every((bound) => bound === undefined)) return value;
+  if (value.kind === 'collection' || value.kind === 'document') {
+    const remedy = value.kind === 'collection' ? 'Name one of its parts.' : 'Download it whole.';
+    throw new FactordError('invalid_request', `A ${value.kind} has no rows to take an excerpt of. ${remedy}`);
+  }
+  return excerpt(value.kind === 'graph' ? edgeTable(value) : value, window);
+}
+
 export const JOBS = {
   async *ingest(blobs: Blobs, job: { id: string; path: string; request: ReadRequest }): AsyncGenerator<Ingested> {
     const { readDataset } = await import('../../core/formats/read.js'); // Slow to load, and downloads do without.
@@ -51,9 +62,9 @@ export const JOBS = {
     }
   },
 
-  async *value(blobs: Blobs, job: { location: Location; format: string }): FileStream {
+  async *value(blobs: Blobs, job: { location: Location; format: string; window: Window }): FileStream {
     const value = await loadValue(blobs, job.location);
-    const { chunks, ...type } = writeValue(value, job.format);
+    const { chunks, ...type } = writeValue(within(job.window, value), job.format);
     try {
       yield type;
       yield* chunks;

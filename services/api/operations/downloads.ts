@@ -51,20 +51,23 @@ export const DOWNLOAD_VALUE = fields({
     description: `One of its \`formats\`. For a matrix: ${formatsFor('matrix').join(', ')}.`,
   }),
   part: Type.Optional(Type.String({ description: 'A part of a collection.' })),
+  first_row: Type.Optional(Type.Integer({ minimum: 0, description: 'For an excerpt: the first row, from 0.' })),
+  max_rows: Type.Optional(
+    Type.Integer({ minimum: 1, description: 'For an excerpt: the most rows. Those of a graph are its edges.' }),
+  ),
+  max_columns: Type.Optional(Type.Integer({ minimum: 1, description: 'For an excerpt: the most columns.' })),
 });
 
-function downloadValue(call: Call, { blob, path }: Stored, stem: string, format: string): Promise<Download> {
-  return download(call, path.at(-1) ?? stem, 'value', { location: { blob, path }, format });
+type ValueQuery = Static<typeof DOWNLOAD_VALUE>;
+
+function downloadValue(call: Call, { blob, path }: Stored, stem: string, query: ValueQuery): Promise<Download> {
+  const { format, part: _, ...window } = query;
+  return download(call, path.at(-1) ?? stem, 'value', { location: { blob, path }, format, window });
 }
 
-export async function downloadDataset(call: Call, id: string, query: Static<typeof DOWNLOAD_VALUE>): Promise<Download> {
+export async function downloadDataset(call: Call, id: string, query: ValueQuery): Promise<Download> {
   const dataset = await findDataset(call, id);
-  return downloadValue(
-    call,
-    descend(storedDataset(dataset), query.part ?? '', id),
-    fileStem(dataset) ?? id,
-    query.format,
-  );
+  return downloadValue(call, descend(storedDataset(dataset), query.part ?? '', id), fileStem(dataset) ?? id, query);
 }
 
 export function resultOf({ id, status, result }: RunRecord): StoredResult {
@@ -73,14 +76,9 @@ export function resultOf({ id, status, result }: RunRecord): StoredResult {
   throw new FactordError('conflict', `${id} ${state ?? 'has failed'}. Only a run that has succeeded has results.`);
 }
 
-export async function downloadArtifact(
-  call: Call,
-  id: string,
-  name: string,
-  query: Static<typeof DOWNLOAD_VALUE>,
-): Promise<Download> {
+export async function downloadArtifact(call: Call, id: string, name: string, query: ValueQuery): Promise<Download> {
   const artifacts = storedArtifacts(resultOf(await findRun(call, id)));
-  return downloadValue(call, descend(artifacts, query.part ? `${name}/${query.part}` : name, id), id, query.format);
+  return downloadValue(call, descend(artifacts, query.part ? `${name}/${query.part}` : name, id), id, query);
 }
 
 export const DOWNLOAD_FIGURE = fields({ format: oneOf(FIGURES, { default: 'svg' }) });

@@ -8,6 +8,7 @@ import { quote } from '../../core/wording.js';
 import type { Tls } from '../access/tls.js';
 import { beginCall, readRequest, reportError, type Service } from '../operations/call.js';
 import { fields } from '../operations/fields.js';
+import { addDashboard } from './dashboard.js';
 import { openApiDocument } from './openapi.js';
 import { sendProblem } from './replies.js';
 import type { OpenRoute, Route } from './route.js';
@@ -58,6 +59,7 @@ export async function createRestApp(service: Service, tls?: Tls): Promise<Fastif
   });
 
   for (const route of ROUTES) addRoute(app, service, route);
+  addDashboard(app);
   await addDocumentation(app);
   return app;
 }
