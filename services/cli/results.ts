@@ -4,7 +4,7 @@ import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { ArchiveOptions, Factord, Run } from '../../clients/typescript/index.js';
-import { DOWNLOAD_ARCHIVE } from '../api/operations/downloads.js';
+import { DOWNLOAD_ARCHIVE } from '../api/operations/archive-options.js';
 import { FactordError } from '../core/errors.js';
 import type { Keywords } from '../core/schema.js';
 import { quote, suggest } from '../core/wording.js';

@@ -1,7 +1,6 @@
 /** `factord list`, `watch`, `cancel` and `fetch`: the runs of a service. */
 import { type Factord, type RunFilter, take } from '../../clients/typescript/index.js';
-import { LIST_RUNS } from '../api/operations/runs.js';
-import type { Keywords } from '../core/schema.js';
+import { STATUSES } from '../api/operations/resources.js';
 import { quote } from '../core/wording.js';
 import { usageError } from './arguments.js';
 import { CONNECTION_FLAGS, type ConnectionFlags, connect, printJson } from './connection.js';
@@ -20,15 +19,13 @@ interface RunsCommand {
   run(client: Factord, words: string[], flags: Flags): Promise<void>;
 }
 
-const FILTERS = LIST_RUNS.properties as Record<string, Keywords>;
-
 const COMMANDS = {
   list: {
     usage: 'list [FLAGS]',
     flags: {
-      status: { ...FILTERS.status, description: 'Only runs in this state.' },
-      method: { ...FILTERS.method, description: 'Only runs of this method.' },
-      label: { ...FILTERS.label, description: 'Only runs with these labels: key=value, separated by commas.' },
+      status: { type: 'string', enum: STATUSES, description: 'Only runs in this state.' },
+      method: { type: 'string', description: 'Only runs of this method.' },
+      label: { type: 'array', items: { type: 'string' }, description: 'Only runs with these labels: key=value, separated by commas.' },
       limit: { type: 'integer', minimum: 1, description: 'The most runs, newest first; 50 by default.' },
     },
     words: [0, 0],

@@ -56,7 +56,7 @@ test('schemathesis finds no server error and no reply that breaks the document',
     'response_headers_conformance',
     'response_schema_conformance',
   ];
-  const options = [`--checks=${checks}`, '--max-examples=15', '--seed=1', '--generation-database=none', '--no-color'];
+  const options = [`--checks=${checks}`, '--seed=1', '--generation-database=none', '--no-color'];
   const output = await tool(
     'schemathesis',
     ['--config-file', resolve('test/clients/schemathesis.toml'), 'run', `${service.url}/openapi.json`, ...options],

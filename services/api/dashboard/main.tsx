@@ -23,6 +23,11 @@ function Page({ hash, methods }: { hash: string; methods: Method[] }): JSX.Eleme
 
 const LINKS = { '#/': 'Data', '#/runs': 'Runs', '#/new': 'New run', '#/key': apiKey ? 'Change key' : 'Key' };
 
+function sectionOf(hash: string): string {
+  const [, page = ''] = hash.split('/');
+  return `#/${{ datasets: '', compare: 'runs' }[page] ?? page}`;
+}
+
 function App(): JSX.Element {
   const [hash, setHash] = useState(location.hash || '#/');
   const main = useRef<HTMLElement>(null);
@@ -44,7 +49,7 @@ function App(): JSX.Element {
         </a>
         <nav aria-label="Main">
           {Object.entries(LINKS).map(([href, text]) => (
-            <a key={href} href={href} aria-current={hash === href ? 'page' : undefined}>
+            <a key={href} href={href} aria-current={sectionOf(hash) === href ? 'page' : undefined}>
               {text}
             </a>
           ))}

@@ -2,8 +2,8 @@ import { FactordError } from '../../core/errors.js';
 import { conform } from '../../core/schema.js';
 import type { Call, Service } from '../operations/call.js';
 import { CREATE_RUN, createRun } from '../operations/create-run.js';
+import { DOWNLOAD_ARCHIVE } from '../operations/archive-options.js';
 import {
-  DOWNLOAD_ARCHIVE,
   DOWNLOAD_FIGURE,
   DOWNLOAD_VALUE,
   downloadArchive,

@@ -6,8 +6,8 @@ import { isId } from '../../core/store/ids.js';
 import type { RunRecord, StoredResult } from '../../core/store/records.js';
 import { descend, fileStem, type Stored, storedArtifacts, storedDataset } from '../../core/store/references.js';
 import { quote, suggest } from '../../core/wording.js';
-import { FIGURE_FORMATS, type FigureFormat } from '../files/figures.js';
 import type { FileType, JobOf, Jobs } from '../files/jobs.js';
+import { type DOWNLOAD_ARCHIVE, FIGURES } from './archive-options.js';
 import type { Call } from './call.js';
 import { findDataset } from './datasets.js';
 import { readLosses } from './events.js';
@@ -21,8 +21,6 @@ export interface Download {
   /** To be read to the end, or ended with `return`. */
   chunks: AsyncGenerator<Uint8Array, void>;
 }
-
-const FIGURES = Object.keys(FIGURE_FORMATS) as FigureFormat[];
 
 /** Waits for the first chunk, so that most errors come before the reply has begun. */
 export async function download<Name extends keyof Jobs>(
@@ -94,13 +92,6 @@ export async function downloadFigure(
   const remedy = figures.length > 0 ? suggest(name, figures) : 'It has none.';
   throw new FactordError('not_found', `${id} has no figure ${quote(name)}. ${remedy}`);
 }
-
-export const DOWNLOAD_ARCHIVE = fields({
-  format: Type.Optional(
-    oneOf(formatsFor('matrix'), { description: 'For each artifact that can be written so. CSV by default.' }),
-  ),
-  figures: oneOf([...FIGURES, 'none'], { default: 'svg', description: 'The format of the figures.' }),
-});
 
 export async function downloadArchive(
   call: Call,

@@ -10,7 +10,7 @@ import { beginCall, readRequest, reportError, type Service } from '../operations
 import { fields } from '../operations/fields.js';
 import { addDashboard } from './dashboard.js';
 import { openApiDocument } from './openapi.js';
-import { sendProblem } from './replies.js';
+import { refuseUnparsed, sendProblem } from './replies.js';
 import type { OpenRoute, Route } from './route.js';
 import { ROUTES } from './routes.js';
 
@@ -32,6 +32,7 @@ export async function createRestApp(service: Service, tls?: Tls): Promise<Fastif
   const app = Fastify({
     ...(tls && { https: tls }),
     frameworkErrors: sendError,
+    clientErrorHandler: refuseUnparsed,
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2000 },
   });

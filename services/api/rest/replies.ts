@@ -1,6 +1,7 @@
 /** Replies that are not plain JSON: problems, files and event streams. */
 import { once } from 'node:events';
-import { STATUS_CODES } from 'node:http';
+import { maxHeaderSize, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { ERROR_STATUS, RETRY_AFTER } from '../../core/errors.js';
@@ -10,6 +11,7 @@ import { type Call, reportError } from '../operations/call.js';
 import type { Download } from '../operations/downloads.js';
 
 const KEEP_ALIVE_MS = 15_000;
+const PROBLEM_TYPE = 'application/problem+json';
 
 export function sendProblem(
   reply: FastifyReply,
@@ -18,8 +20,24 @@ export function sendProblem(
 ): FastifyReply {
   if (code in RETRY_AFTER) reply.header('retry-after', RETRY_AFTER[code]);
   if (code === 'unauthenticated') reply.header('www-authenticate', 'Bearer');
-  const problem = { type: 'about:blank', title: STATUS_CODES[status] ?? 'Cancelled', status, code, detail };
-  return reply.code(status).type('application/problem+json').send(JSON.stringify(problem));
+  return reply.code(status).type(PROBLEM_TYPE).send(problemText({ code, detail }, status));
+}
+
+function problemText({ code, detail }: Failure, status: number): string {
+  return JSON.stringify({ type: 'about:blank', title: STATUS_CODES[status] ?? 'Cancelled', status, code, detail });
+}
+
+/** Answers a request that Node.js could not parse, and so never reached a route. */
+export function refuseUnparsed({ code: fault }: { code: string }, socket: Socket): void {
+  if (fault === 'ECONNRESET' || !socket.writable) return void socket.destroy();
+  const isTooLong = fault === 'HPE_HEADER_OVERFLOW';
+  const status = isTooLong ? 431 : fault === 'ERR_HTTP_REQUEST_TIMEOUT' ? 408 : 400;
+  const detail = isTooLong
+    ? `The address and the headers may have ${maxHeaderSize} bytes together. Send long upload options as fields of a form.`
+    : `The request is not valid HTTP (${fault}).`;
+  const body = problemText({ code: isTooLong ? 'limit_exceeded' : 'invalid_request', detail }, status);
+  const headers = [`content-type: ${PROBLEM_TYPE}`, `content-length: ${body.length}`, 'connection: close'];
+  socket.end([`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, ...headers, '', body].join('\r\n'), () => socket.destroy());
 }
 
 export function sendFile(reply: FastifyReply, { mediaType, filename, chunks }: Download): FastifyReply {

@@ -1,5 +1,5 @@
+import { DOWNLOAD_ARCHIVE } from '../operations/archive-options.js';
 import {
-  DOWNLOAD_ARCHIVE,
   DOWNLOAD_FIGURE,
   DOWNLOAD_VALUE,
   downloadArchive,

@@ -11,7 +11,7 @@ interface Props {
 export function ParamField({ name, schema, text, onText }: Props): JSX.Element {
   const { choices, isClosed } = choicesOf(schema);
   const isRequired = schema.default === undefined;
-  const fallback = isRequired ? '' : schema.default === null ? 'automatic' : toText(schema.default);
+  const fallback = isRequired ? '' : schema.default === null ? 'not set' : toText(schema.default);
   const control = {
     id: `param-${name}`,
     value: text,

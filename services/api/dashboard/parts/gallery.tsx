@@ -5,7 +5,7 @@ import { Figure } from './figure.js';
 
 const AT_ONCE = 8;
 /** What the components are made of comes first. The page has a loss chart of its own. */
-const PLACES: Record<string, number> = { components: -2, top_features: -1, loss: 1 };
+const PLACES: Record<string, number> = { components: -3, top_features: -2, H: -1, loss: 1 };
 
 export function Gallery({ run, method }: { run: Run; method?: Method }): JSX.Element {
   const [count, setCount] = useState(AT_ONCE);
