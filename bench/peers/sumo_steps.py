@@ -47,11 +47,19 @@ def write_layer(file: dict[str, Any]) -> str:
     return str(path)
 
 
+def starting_signs(network: Path, k: int) -> list[float]:
+    """LAPACK's sign of each singular vector's largest entry. The package starts from those, and the result depends on them."""
+    with np.load(network, allow_pickle=True) as file:
+        average = np.mean([file[name] for name in file if name.isdigit()], axis=0)
+    return [float(np.sign(u[np.abs(u).argmax()])) for u in np.linalg.svd(average)[0].T[:k]]
+
+
 def cluster(layers: str, folder: Path, k: int, n: int) -> dict[str, Any]:
     prepare = timed("prepare", "-plot", folder / "plot.png", layers, folder / "network.npz")
     run = timed("run", "-n", n, "-seed", 1, folder / "network.npz", k, folder / "results")
     rows = (folder / "results" / f"k{k}" / "clusters.tsv").read_text().splitlines()[1:]
-    return {"prepare": prepare, "run": run, "labels": [float(row.split("\t")[1]) for row in rows]}
+    labels = [float(row.split("\t")[1]) for row in rows]
+    return {"prepare": prepare, "run": run, "labels": labels, "signs": starting_signs(folder / "network.npz", k)}
 
 
 def interpret(layers: str, folder: Path, labels: list[int]) -> dict[str, Any]:

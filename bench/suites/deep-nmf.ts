@@ -1,7 +1,7 @@
 /** An epoch on a 2000 x 784 matrix of rank 20, in float32 on one thread. */
 import { type Dense, tabulate, withPrecision } from '../../services/core/data/matrix.js';
 import { labelled } from '../../services/core/data/value.js';
-import { positiveRange, scaled } from '../../services/solver/numerics/elementwise.js';
+import { describeEntries, scaled } from '../../services/solver/numerics/elementwise.js';
 import { mulberry32 } from '../../services/solver/numerics/mulberry32.js';
 import { multiply } from '../../services/solver/numerics/products.js';
 import { withMatrixFiles } from '../support/exchange.js';
@@ -26,7 +26,7 @@ function timingMatrix(): Dense {
     tabulate(2000, 20, () => uniform() ** 4),
     tabulate(20, 784, () => uniform() ** 4),
   );
-  return withPrecision(scaled(1 / positiveRange(product).greatest, product), 'float32');
+  return withPrecision(scaled(1 / describeEntries(product).greatest, product), 'float32');
 }
 
 export const suite: Suite = async function* (only) {

@@ -196,7 +196,7 @@ onEachKernelSet(() => {
           rtol,
         );
         expect(entrywise.inner(A, W)).toBeCloseTo(total(each((a, w) => a * w)), 9);
-        expect(entrywise.positiveRange(A).count).toBe(total(each((a) => Number(a > 0))));
+        expect(entrywise.describeEntries(A).count).toBe(total(each((a) => Number(a > 0))));
         const [updated, P] = [copy(W), { ...F, rows: 1, values: F.values.slice(0, k) }];
         entrywise.multiplicativeUpdate(updated, A, P, { l1: 1, l2: 2, exponent: 0.7 });
         expectNear(

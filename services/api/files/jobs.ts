@@ -1,6 +1,7 @@
 /** The work on files that is too heavy for the thread that serves requests. Each job is a stream. */
+import { statSync } from 'node:fs';
 import { excerpt, type Window } from '../../core/data/excerpt.js';
-import { type Summary, summarize } from '../../core/data/summary.js';
+import { type Summary, summarize, summarizeStreamed } from '../../core/data/summary.js';
 import type { Json, Value } from '../../core/data/value.js';
 import { FactordError, type Warning } from '../../core/errors.js';
 import type { ReadRequest } from '../../core/formats/read.js';
@@ -10,7 +11,7 @@ import { zipEntries } from '../../core/formats/write/zip.js';
 import type { Blobs } from '../../core/store/blobs/blobs.js';
 import { packedBytes, unpack } from '../../core/store/packed.js';
 import type { TaskOutput } from '../../core/store/records.js';
-import { type Location, loadFigure, loadValue, packValue } from '../../core/store/values.js';
+import { type Location, loadFigure, loadValue, packStreamed, packValue } from '../../core/store/values.js';
 import { dropped } from '../../core/threads.js';
 import { type ArchiveRequest, archiveEntries } from './archive.js';
 import { FIGURE_FORMATS, type FigureFormat, figureBytes } from './figures.js';
@@ -32,6 +33,9 @@ export interface FileType {
 /** A file's type, and then its bytes. */
 type FileStream = AsyncGenerator<FileType | Uint8Array>;
 
+/** A smaller file is read sooner in memory. */
+const STREAMED_FROM_BYTES = 2 ** 25;
+
 /** Typed arrays become lists, and numbers that JSON lacks become null. */
 function plainly(_key: string, value: unknown): unknown {
   if (typeof value === 'bigint') return Number(value);
@@ -50,7 +54,15 @@ function within(window: Window, value: Value): Value {
 
 export const JOBS = {
   async *ingest(blobs: Blobs, job: { id: string; path: string; request: ReadRequest }): AsyncGenerator<Ingested> {
-    const { readDataset } = await import('../../core/formats/read.js'); // Slow to load, and downloads do without.
+    const { readDataset, readStreamed } = await import('../../core/formats/read.js'); // Slow to load, and downloads do without.
+    const isLarge = statSync(job.path).size >= STREAMED_FROM_BYTES;
+    const streamed =
+      isLarge &&
+      (await readStreamed(job.path, job.request, async ({ value, ...findings }) => {
+        const summary = summarizeStreamed(value);
+        return { ...findings, summary, blob: await blobs.save(job.id, 'value', packStreamed(value)) };
+      }));
+    if (streamed) return yield streamed;
     const { value, detected, warnings } = await readDataset(job.path, job.request);
     const entries = packValue(value);
     const blob = await blobs.save(job.id, 'value', entries);

@@ -7,7 +7,7 @@ import { newId } from '../../core/store/ids.js';
 import { dispatchRuns } from '../../core/store/lifecycle.js';
 import { asRun, type References, type RunRecord, type Source } from '../../core/store/records.js';
 import { findReferenced, mapInputs, type Referenced, resolveInputs } from '../../core/store/references.js';
-import { checkMemory, liveSolvers } from '../../core/store/solvers.js';
+import { checkMemory, largestMemory, liveSolvers } from '../../core/store/solvers.js';
 import { conformParams, type MethodSpec, planRun } from '../../solver/catalog.js';
 import { checkWebhook } from '../webhooks.js';
 import { type Call, requireWriter } from './call.js';
@@ -89,7 +89,8 @@ async function plan({ store, caller }: Call, spec: MethodSpec, request: RunReque
   ]);
   if (!areReady(referenced)) return { view, referenced };
   const summaries = mapInputs(resolveInputs(request.inputs, spec.inputs, referenced), ({ summary }) => summary);
-  const { params, precision, memoryBytes } = planRun(spec, summaries, request.params, request.precision ?? undefined);
+  const asked = request.precision ?? undefined;
+  const { params, precision, memoryBytes } = planRun(spec, summaries, request.params, asked, largestMemory(solvers));
   checkMemory(memoryBytes, solvers);
   return { view: { ...view, params, precision, memory_bytes: memoryBytes }, referenced };
 }

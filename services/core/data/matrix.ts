@@ -27,7 +27,7 @@ export function floats(length: number, precision: Precision): Floats {
   return precision === 'float32' ? new Float32Array(length) : new Float64Array(length);
 }
 
-export function precisionOf({ values }: { values: Floats }): Precision {
+export function precisionOf({ values }: { values: { BYTES_PER_ELEMENT: number } }): Precision {
   return values.BYTES_PER_ELEMENT === 4 ? 'float32' : 'float64';
 }
 

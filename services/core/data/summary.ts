@@ -1,5 +1,6 @@
 /** The few facts about a value that decide whether a run can start. They are stored, so no data is read to check. */
-import { type Matrix, type Precision, precisionOf } from './matrix.js';
+import { type Floats, type Matrix, type Precision, precisionOf } from './matrix.js';
+import { rowBlocks, type StreamedArray, type StreamedMatrix } from './row-blocks.js';
 import { type Labels, rowCount, type Value } from './value.js';
 
 /** A cell as a message names it, by 1-based position and by label. */
@@ -22,6 +23,8 @@ export interface NumbersSummary {
   firstNegative: CellAt | null;
   firstMissing: CellAt | null;
   firstInfinite: CellAt | null;
+  /** Of an input that is made in memory from what is stored, such as a transpose. */
+  isDerived?: true;
 }
 
 export interface TableSummary {
@@ -64,8 +67,38 @@ export function summarize(value: Value): Summary {
   }
 }
 
-function summarizeNumbers(kind: 'matrix' | 'graph', A: Matrix, shape: number[], labels: Labels[]): NumbersSummary {
-  const { values } = A;
+export function summarizeStreamed({ data, shape, labels }: StreamedArray): NumbersSummary {
+  return summarizeNumbers('matrix', data, shape, labels);
+}
+
+function summarizeNumbers(kind: 'matrix' | 'graph', A: StreamedMatrix, shape: number[], labels: Labels[]): NumbersSummary {
+  const summary: NumbersSummary = {
+    kind,
+    shape,
+    sparse: A.sparse,
+    precision: precisionOf(A),
+    labelled: labels.map((axis) => axis !== null),
+    stored: A.values.length,
+    nonZeros: 0,
+    missing: 0,
+    firstNegative: null,
+    firstMissing: null,
+    firstInfinite: null,
+  };
+  for (const { first, X } of rowBlocks(A)) {
+    const { nonZeros, missing, negativeAt, missingAt, infiniteAt } = inspect(X.values);
+    const cellAt = (at: number): CellAt | null =>
+      at < 0 ? null : { where: describeCell(locate(X, first, shape, at), labels), value: String(X.values[at]) };
+    summary.nonZeros += nonZeros;
+    summary.missing += missing;
+    summary.firstNegative ??= cellAt(negativeAt);
+    summary.firstMissing ??= cellAt(missingAt);
+    summary.firstInfinite ??= cellAt(infiniteAt);
+  }
+  return summary;
+}
+
+function inspect(values: Floats): Record<'nonZeros' | 'missing' | 'negativeAt' | 'missingAt' | 'infiniteAt', number> {
   let [nonZeros, missing, negativeAt, missingAt, infiniteAt] = [0, 0, -1, -1, -1];
   for (let at = values.length - 1; at >= 0; at--) {
     const value = values[at];
@@ -80,25 +113,13 @@ function summarizeNumbers(kind: 'matrix' | 'graph', A: Matrix, shape: number[], 
       else infiniteAt = at;
     }
   }
-  const cellAt = (at: number): CellAt | null =>
-    at < 0 ? null : { where: describeCell(locate(A, shape, at), labels), value: String(values[at]) };
-  return {
-    kind,
-    shape,
-    sparse: A.sparse,
-    precision: precisionOf(A),
-    labelled: labels.map((axis) => axis !== null),
-    stored: values.length,
-    nonZeros,
-    missing,
-    firstNegative: cellAt(negativeAt),
-    firstMissing: cellAt(missingAt),
-    firstInfinite: cellAt(infiniteAt),
-  };
+  return { nonZeros, missing, negativeAt, missingAt, infiniteAt };
 }
 
-function locate(A: Matrix, shape: number[], at: number): number[] {
-  let flat = A.sparse ? (A.indptr.findIndex((start) => start > at) - 1) * A.cols + A.indices[at] : at;
+/** The position in the whole of an entry of the block that starts at row `first`. */
+function locate(A: Matrix, first: number, shape: number[], at: number): number[] {
+  const within = A.sparse ? (A.indptr.findIndex((start) => start > at) - 1) * A.cols + A.indices[at] : at;
+  let flat = first * A.cols + within;
   const position = shape.map(() => 0);
   for (let axis = shape.length - 1; axis >= 0; axis--) {
     position[axis] = flat % shape[axis];

@@ -1,8 +1,10 @@
 import { tmpdir } from 'node:os';
+import type { StreamedArray } from '../data/row-blocks.js';
 import type { Value } from '../data/value.js';
 import type { Warning } from '../errors.js';
 import { conform } from '../schema.js';
 import { quote } from '../wording.js';
+import { openStreamed } from './binary/streamed.js';
 import { asKind } from './kinds.js';
 import { checkLabels, type DuplicateRule, suffixRepeats } from './labels.js';
 import { checkLimit, checkShape, DEFAULT_READ_LIMITS, type ReadLimits, sizeOf } from './limits.js';
@@ -48,6 +50,26 @@ export async function readDataset(path: string, request: ReadRequest = {}): Prom
     const checked = checkValue(value, 'refuse', '', reading);
     reading.refuseUnusedOptions(checked.kind);
     return { value: checked, detected: reading.detected, warnings: reading.warnings };
+  } finally {
+    reading.close();
+  }
+}
+
+/**
+ * Hands `use` a matrix that stays on disk, if the file is one that can be read so and the request overrides nothing.
+ * Otherwise it returns undefined, and the file is for `readDataset`.
+ */
+export async function readStreamed<T>(
+  path: string,
+  request: ReadRequest,
+  use: (read: Omit<ReadResult, 'value'> & { value: StreamedArray }) => Promise<T>,
+): Promise<T | undefined> {
+  if (Object.keys(request.options ?? {}).length > 0 || (request.kind ?? 'matrix') !== 'matrix') return undefined;
+  const limits = { ...DEFAULT_READ_LIMITS, ...request.limits };
+  const reading = new Reading(request.kind, {}, limits, request.scratchFolder ?? tmpdir());
+  try {
+    const value = await openStreamed(new Source(path, request.filename ?? ''), reading);
+    return value && (await use({ value, detected: reading.detected, warnings: reading.warnings }));
   } finally {
     reading.close();
   }

@@ -8,6 +8,7 @@
  * The directory gives the offset of every byte, so an entry or a block of rows can be read and checked alone.
  */
 import { crc32 } from 'node:zlib';
+import { DiskArray } from '../data/row-blocks.js';
 import { FactordError } from '../errors.js';
 import { type ArrayType, allocate, blocksOf, type Packed, type TypedArray, typeOf } from './packed.js';
 
@@ -54,6 +55,50 @@ export interface ReadOptions {
 }
 
 export async function readContainer(source: ByteSource, { wanted, shared }: ReadOptions = {}): Promise<Entries> {
+  const entries: Entries = new Map();
+  for await (const { listing, chunks } of findEntries(source, wanted)) {
+    entries.set(listing.name, await readEntry(listing, chunks, shared));
+  }
+  return entries;
+}
+
+/** Where a section lies in a copy. */
+export interface Placed {
+  type: ArrayType;
+  position: number;
+  bytes: number;
+}
+
+export type WriteAt = (bytes: Uint8Array, position: number) => Promise<void>;
+
+/** Checks and copies the wanted entries without holding them. For each it tells where its sections went. */
+export async function copyEntries(
+  source: ByteSource,
+  wanted: ReadOptions['wanted'],
+  write: WriteAt,
+): Promise<Map<string, Placed[]>> {
+  const placed = new Map<string, Placed[]>();
+  const buffer = new Uint8Array(BLOCK_BYTES);
+  let position = 0;
+  for await (const { listing, chunks } of findEntries(source, wanted)) {
+    let written = position;
+    const sections = listing.sections.map(([type, bytes]) => {
+      position += bytes;
+      return { type, bytes, position: position - bytes };
+    });
+    const blocks = sections.flatMap(({ bytes }) =>
+      Array.from({ length: Math.ceil(bytes / BLOCK_BYTES) }, (_, i) => buffer.subarray(0, bytes - i * BLOCK_BYTES)),
+    );
+    await fillAndCheck(blocks, chunks, async (block) => {
+      await write(block, written);
+      written += block.length;
+    });
+    placed.set(listing.name, sections);
+  }
+  return placed;
+}
+
+async function* findEntries(source: ByteSource, wanted: ReadOptions['wanted']) {
   const head = await collect(source(0, FIRST_READ_BYTES));
   const read: ByteSource = (start, end) => (end <= head.length ? [head.subarray(start, end)] : source(start, end));
   if (head.length < PREAMBLE_BYTES || head.toString('latin1', 0, MAGIC.length) !== MAGIC) throw damaged();
@@ -66,44 +111,52 @@ export async function readContainer(source: ByteSource, { wanted, shared }: Read
   const directory = await collect(read(PREAMBLE_BYTES, offset));
   if (directory.length !== length || crc32(directory) !== checksum) throw damaged();
 
-  const entries: Entries = new Map();
   for (const listing of JSON.parse(directory.toString()) as Listing[]) {
     const end = listing.sections.reduce((at, [, bytes]) => at + bytes + 4 * Math.ceil(bytes / BLOCK_BYTES), offset);
-    if (wanted?.(listing.name) ?? true) entries.set(listing.name, await readEntry(listing, read(offset, end), shared));
+    if (wanted?.(listing.name) ?? true) yield { listing, chunks: read(offset, end) };
     offset = end;
   }
-  return entries;
 }
 
 async function readEntry({ sections }: Listing, chunks: ReturnType<ByteSource>, shared = false): Promise<Packed> {
   const [structure, ...arrays] = sections.map(([type, bytes]) => allocate(type, bytes, shared));
-  const blocks = allBlocks([structure, ...arrays]);
-  const expected = new Uint32Array(blocks.length);
-  const found = await fill([...blocks, ...blocksOf(expected)], chunks);
-  if (expected.some((checksum, i) => checksum !== found[i])) throw damaged();
+  await fillAndCheck([...allBlocks([structure, ...arrays])], chunks);
   return { structure: structure as Uint8Array, arrays };
 }
 
-/** Pours the chunks into the blocks, and returns the checksum of each block. */
-async function fill(blocks: Uint8Array[], chunks: ReturnType<ByteSource>): Promise<number[]> {
-  const checksums: number[] = [];
+/** Pours the chunks into the blocks, and holds each to its checksum among those that follow the last. */
+async function fillAndCheck(
+  blocks: Uint8Array[],
+  chunks: ReturnType<ByteSource>,
+  onFilled?: (block: Uint8Array) => Promise<void>,
+): Promise<void> {
+  const expected = new Uint32Array(blocks.length);
+  const all = [...blocks, ...blocksOf(expected)];
+  const found: number[] = [];
   let filled = 0;
   for await (const chunk of chunks) {
     for (let used = 0; used < chunk.length; ) {
-      const block = blocks[checksums.length];
+      const block = all[found.length];
       const piece = chunk.subarray(used, used + block.length - filled);
       block.set(piece, filled);
       used += piece.length;
       filled = (filled + piece.length) % block.length;
-      if (filled === 0) checksums.push(crc32(block));
+      if (filled === 0 && found.push(crc32(block)) <= blocks.length && onFilled) await onFilled(block);
     }
   }
-  if (checksums.length < blocks.length) throw damaged();
-  return checksums;
+  if (found.length < all.length || expected.some((checksum, i) => checksum !== found[i])) throw damaged();
 }
 
-function allBlocks(sections: TypedArray[]): Uint8Array[] {
-  return sections.flatMap((section) => [...blocksOf(section, BLOCK_BYTES)]);
+function* allBlocks(sections: (TypedArray | DiskArray<TypedArray>)[]): Generator<Uint8Array> {
+  for (const section of sections) {
+    if (!(section instanceof DiskArray)) {
+      yield* blocksOf(section, BLOCK_BYTES);
+      continue;
+    }
+    // A copy, since the blob store may still hold one block while the next is read.
+    const step = BLOCK_BYTES / section.BYTES_PER_ELEMENT;
+    for (let at = 0; at < section.length; at += step) yield* blocksOf(section.subarray(at, at + step).slice());
+  }
 }
 
 async function collect(chunks: ReturnType<ByteSource>): Promise<Buffer> {

@@ -28,7 +28,7 @@ export interface Packed {
 }
 
 /** Smaller arrays are written into the structure. */
-const INLINE_BYTES = 4096;
+export const INLINE_BYTES = 4096;
 const INLINE = 0;
 const TYPE_NAMES = Object.keys(ARRAY_TYPES) as ArrayType[];
 

@@ -164,7 +164,7 @@ function transposed(summary: Summary): Summary {
     return { ...summary, parts: summary.parts.map((part) => ({ ...part, summary: transposed(part.summary) })) };
   }
   if ((summary.kind !== 'matrix' && summary.kind !== 'graph') || summary.shape.length !== 2) return summary;
-  return { ...summary, shape: summary.shape.toReversed(), labelled: summary.labelled.toReversed() };
+  return { ...summary, shape: summary.shape.toReversed(), labelled: summary.labelled.toReversed(), isDerived: true };
 }
 
 function mapRecord<A, B>(record: Record<string, A>, change: (value: A, name: string) => B): Record<string, B> {

@@ -24,10 +24,14 @@ export function liveSolvers(db: Database): Promise<Capacity[]> {
 
 const inMegabytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20).toLocaleString('en')} MB`;
 
+export function largestMemory(solvers: readonly Capacity[]): number | undefined {
+  return solvers.length > 0 ? Math.max(...solvers.map(({ memoryBytes }) => memoryBytes)) : undefined;
+}
+
 /** With no solver alive there is nothing to compare with: the first one to take the run then decides. */
 export function checkMemory(neededBytes: number, solvers: readonly Capacity[]): void {
-  const largest = Math.max(...solvers.map(({ memoryBytes }) => memoryBytes));
-  if (solvers.length === 0 || neededBytes <= largest) return;
+  const largest = largestMemory(solvers);
+  if (largest === undefined || neededBytes <= largest) return;
   throw new FactordError(
     'limit_exceeded',
     `The run needs about ${inMegabytes(neededBytes)} of memory, and the largest solver has ${inMegabytes(largest)}. ` +

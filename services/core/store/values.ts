@@ -1,10 +1,11 @@
 /** Values as container entries. Each part of a collection is an entry of its own, so that it can be read alone. */
 import type { Figure } from '../data/figure.js';
 import { transpose } from '../data/rearrange.js';
+import { DiskArray, type StreamedArray } from '../data/row-blocks.js';
 import { collection, transposeLabelled, type Value } from '../data/value.js';
 import type { Blobs } from './blobs/blobs.js';
 import type { Entries } from './container.js';
-import { type Packed, pack, unpack } from './packed.js';
+import { INLINE_BYTES, type Packed, pack, type TypedArray, unpack } from './packed.js';
 
 /** Where a value is stored: `path` leads through the parts of a dataset, or the artifacts of a run. */
 export interface Location {
@@ -28,6 +29,20 @@ export function packValue(value: Value): Entries {
   return new Map(entriesOf(value, []));
 }
 
+/** The entries that the same matrix would have in memory, for storing alone: its arrays stay on disk. */
+export function packStreamed(array: StreamedArray): Entries {
+  const onDisk = new Map<unknown, TypedArray>();
+  const standIn = (field: unknown): unknown => {
+    if (!(field instanceof DiskArray)) return field;
+    const large = new field.Type(INLINE_BYTES + 1);
+    onDisk.set(large, field as unknown as TypedArray);
+    return large;
+  };
+  const data = Object.fromEntries(Object.entries(array.data).map(([name, field]) => [name, standIn(field)]));
+  const { structure, arrays } = pack({ ...array, data });
+  return new Map([[entryName([]), { structure, arrays: arrays.map((each) => onDisk.get(each) ?? each) }]]);
+}
+
 export function packResult(artifacts: Record<string, Value>, figures: Record<string, Figure>): Entries {
   const entries = packValue(collection(artifacts));
   for (const [name, figure] of Object.entries(figures)) entries.set(figureEntry(name), pack(figure));
@@ -42,8 +57,13 @@ export function unpackValue(entries: Entries, path: readonly string[]): Value {
 }
 
 export function loadEntries(blobs: Blobs, { blob, path }: Location, shared = false): Promise<Entries> {
+  return blobs.load(blob, { wanted: entriesAt(path), shared });
+}
+
+/** Tells the entries of the value at `path`, and of its parts. */
+export function entriesAt(path: readonly string[]): (name: string) => boolean {
   const prefix = entryName(path);
-  return blobs.load(blob, { wanted: (name) => name.startsWith(prefix), shared });
+  return (name) => name.startsWith(prefix);
 }
 
 export async function loadValue(blobs: Blobs, location: Location): Promise<Value> {

@@ -31,7 +31,7 @@ export const VALUES: Form<Value> = {
 export const SUMMARIES: Form<Summary> = {
   parts: ({ parts }) => parts.map(({ name, summary }) => [name, summary]),
   convert(input, kind) {
-    if (input.kind === 'graph' && kind === 'matrix') return { ...input, kind };
+    if (input.kind === 'graph' && kind === 'matrix') return { ...input, kind, isDerived: true };
     if (input.kind !== 'matrix') return undefined;
     if (kind === 'graph' && isSquare(input.shape)) return { ...input, kind, sparse: true, stored: input.nonZeros };
     if (kind !== 'table' || input.shape.length > 2) return undefined;

@@ -1,4 +1,5 @@
 /** Builders for a method's inputs, and the types in which it receives them. */
+import type { StreamedArray } from '../../core/data/row-blocks.js';
 import type { CollectionSummary, NumbersSummary, Summary, TableSummary } from '../../core/data/summary.js';
 import type { Collection, Graph, Json, LabelledArray, Table, Value } from '../../core/data/value.js';
 
@@ -23,6 +24,8 @@ export interface InputSpec {
   nonNegative?: boolean;
   /** Whether NaN cells are accepted. Infinite ones never are. */
   missing?: boolean;
+  /** For a matrix: the parameter that, if true, has it stay on disk. The method then reads it by `rowBlocks`. */
+  streamedIf?: string;
   /** For a model: each accepted method, with the artifacts to load from its run. */
   models?: Record<string, readonly string[]>;
 }
@@ -58,8 +61,10 @@ export interface Origin<Whole> {
 type Received<S extends InputSpec, T, Whole> =
   (S extends { list: true } ? (Named<T> & Origin<Whole>)[] : T) | (S extends { optional: true } ? undefined : never);
 
+type ValueOf<S extends InputSpec> = S extends { streamedIf: string } ? StreamedArray : ValueOfKind[S['kind']];
+
 export type Inputs<I extends InputSpecs> = {
-  [Name in keyof I]: Received<I[Name], ValueOfKind[I[Name]['kind']], Collection>;
+  [Name in keyof I]: Received<I[Name], ValueOf<I[Name]>, Collection>;
 };
 
 export type InputSummaries<I extends InputSpecs> = {

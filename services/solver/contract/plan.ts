@@ -21,7 +21,7 @@ export function conformParams(spec: MethodSpec, params: unknown): Record<string,
   return conform(param.group(spec.params), params ?? {}, 'params', 'invalid_parameter') as Record<string, Json>;
 }
 
-export function planRun(spec: MethodSpec, given: Given<Summary>, givenParams: unknown, asked?: Precision): Plan {
+export function planRun(spec: MethodSpec, given: Given<Summary>, givenParams: unknown, asked?: Precision, memoryLimit?: number): Plan {
   const params = conformParams(spec, givenParams);
   const inputs = bindInputs(spec, given, SUMMARIES);
   for (const [name, declared] of Object.entries(spec.inputs)) {
@@ -31,7 +31,7 @@ export function planRun(spec: MethodSpec, given: Given<Summary>, givenParams: un
     }
   }
   const precision = choosePrecision(spec, Object.values(inputs).flat(), asked);
-  const request = { inputs, params, precision } as Parameters<MethodSpec['memory']>[0];
+  const request = { inputs, params, precision, memoryLimit } as Parameters<MethodSpec['memory']>[0];
   Object.assign(params, spec.resolve?.(request));
   return { params, precision, memoryBytes: Math.ceil(spec.memory(request)) };
 }

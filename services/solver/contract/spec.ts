@@ -12,6 +12,8 @@ export interface Request<I extends InputSpecs, P extends ParamSchemas> {
   inputs: InputSummaries<I>;
   params: Params<P>;
   precision: Precision;
+  /** The bytes that the largest solver has, if one is alive. */
+  memoryLimit?: number;
 }
 
 /** A small request that runs. An input that is a model is the example of the method it names. */

@@ -1,4 +1,4 @@
-// One line for each .cc file in kernels/.
+// One line for each file in kernels/ that exports kernels.
 KERNEL_FILE(products)
 KERNEL_FILE(stripes)
 KERNEL_FILE(elementwise)

@@ -5,6 +5,10 @@
 #include <new>
 #include <string>
 
+#if defined(__GLIBC__)
+#include <malloc.h>
+#endif
+
 #include "kernel_sets.h"
 #include "pool.h"
 
@@ -146,9 +150,19 @@ napi_value addObject(napi_env env, napi_value parent, const char* name) {
   return object;
 }
 
+// Solvers make and drop matrices at every step. By default the allocator returns each to the system, and the page
+// faults of getting it back can cost more than the arithmetic.
+void keepFreedMemory() {
+#if defined(__GLIBC__)
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 48 << 20);
+#endif
+}
+
 }  // namespace
 
 NAPI_MODULE_INIT() {
+  keepFreedMemory();
   napi_value sets = addObject(env, exports, "sets");
   for (const KernelSet& set : supportedKernelSets()) {
     napi_value functions = addObject(env, sets, set.name);

@@ -112,12 +112,21 @@ export function onSimplex(A: Dense): Dense {
   return scaleColumns(A, reciprocals(columnSums(A)));
 }
 
-/** The least and the greatest of the positive entries, and their number. */
-export function positiveRange(A: Matrix): { least: number; greatest: number; count: number } {
-  const extremes = zeros(1, 3);
-  callKernel('positiveRange', storedRow(A), extremes);
-  const [least, greatest, count] = extremes.values;
-  return { least, greatest, count };
+export interface Description {
+  /** Of the positive entries: the least, the greatest and their number. */
+  least: number;
+  greatest: number;
+  count: number;
+  sum: number;
+  squares: number;
+}
+
+/** All from one pass over A. */
+export function describeEntries(A: Matrix): Description {
+  const totals = zeros(1, 5);
+  callKernel('describe', storedRow(A), totals);
+  const [least, greatest, count, sum, squares] = totals.values;
+  return { least, greatest, count, sum, squares };
 }
 
 /** The squared norm of a gradient, less the entries that push a variable at 0 further down. */

@@ -1,7 +1,7 @@
 /** A = X·Xᵀ, for methods that need nothing else of X: formed once, or applied through X where that is cheaper. */
 import { type Dense, type Matrix, precisionOf, withPrecision, zeros } from '../../core/data/matrix.js';
 import { callKernel } from '../native/addon.js';
-import { combine, positiveRange } from './elementwise.js';
+import { combine, describeEntries } from './elementwise.js';
 import { gram, multiply, multiplyTransposed, transposed } from './products.js';
 
 export type OuterGram = { formed: Dense } | { factor: Matrix };
@@ -27,7 +27,7 @@ export function formOuterGram(X: Dense): Dense {
 
 /** A·W. It is quickest if few entries of W are positive and the rest are 0. */
 export function outerGramTimes(A: OuterGram, W: Dense): Dense {
-  const isMostlyZero = positiveRange(W).count < W.values.length / 5;
+  const isMostlyZero = describeEntries(W).count < W.values.length / 5;
   const transposeTimes = (X: Matrix): Dense =>
     isMostlyZero && !X.sparse ? multiplyTransposedSkippingZeros(X, W) : multiplyTransposed(X, W);
   return 'formed' in A ? transposeTimes(A.formed) : multiply(A.factor, transposeTimes(A.factor));

@@ -31,5 +31,3 @@ export function transposed(A: Dense, into: Dense = zeros(A.cols, A.rows, precisi
   callKernel('transpose', A, into);
   return into;
 }
-
-export { keptTranspose } from './stripes.js';

@@ -13,7 +13,7 @@ const STRIPE_WIDTH = 2048;
 /** Below this many entries a row and stripe, starting a row costs more than the cache saves. */
 const SHORTEST_RUN = 40;
 /** Above this, a third copy of the data costs more memory than its speed is worth. */
-const MOST_ENTRIES_TO_COPY = 2 ** 24;
+const MOST_ENTRIES_TO_COPY = 2 ** 23;
 
 function stripeCount(rows: number, cols: number, stored: number): number {
   return Math.max(1, Math.min(Math.ceil(cols / STRIPE_WIDTH), Math.floor(stored / (rows || 1) / SHORTEST_RUN)));
@@ -40,9 +40,12 @@ function kept(build: (X: Sparse) => Striped): (X: Sparse) => Striped {
 /** Xᵀ as an ordinary sparse matrix. */
 export const keptTranspose: (X: Sparse) => Sparse = kept((X) => arrange(X, true, 1));
 
+/** A view that products read as it is: for a matrix that is read too seldom to pay for a striped copy. */
+export const unstriped = (X: Sparse): Striped => ({ ...X, stripes: 1 });
+
 export const striped = kept((X) => {
   const stripes = stripeCount(X.rows, X.cols, X.values.length);
-  return stripes === 1 || X.values.length > MOST_ENTRIES_TO_COPY ? X : arrange(X, false, stripes);
+  return stripes === 1 || 'stripes' in X || X.values.length > MOST_ENTRIES_TO_COPY ? X : arrange(X, false, stripes);
 });
 
 export const stripedTranspose = kept((X) => {

@@ -53,7 +53,7 @@ async function plan({ store, self }: Solver, run: RunRecord): Promise<Planned | 
   if (referenced.runs.some(({ status }) => status !== 'succeeded')) return undefined;
   const inputs = resolveInputs(run.inputs, spec.inputs, referenced);
   const summaries = mapInputs(inputs, ({ summary }) => summary);
-  const plan = planRun(spec, summaries, run.params, run.precision ?? undefined);
+  const plan = planRun(spec, summaries, run.params, run.precision ?? undefined, self.memoryBytes);
   if (plan.memoryBytes > self.memoryBytes) checkMemory(plan.memoryBytes, [self, ...(await liveSolvers(store.db))]);
   return { inputs, plan };
 }

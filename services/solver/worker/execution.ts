@@ -1,4 +1,5 @@
 /** One attempt at a run, from loading its inputs to its final state or its return to the queue. */
+import type { FileHandle } from 'node:fs/promises';
 import { FactordError } from '../../core/errors.js';
 import { toFailure } from '../../core/failure.js';
 import type { Entries } from '../../core/store/container.js';
@@ -9,10 +10,12 @@ import { type InputsOf, type StoredInput, storedIn } from '../../core/store/refe
 import { deadlineFailure } from '../../core/store/sweeper.js';
 import { loadEntries } from '../../core/store/values.js';
 import { dropped } from '../../core/threads.js';
+import { findMethod } from '../catalog.js';
 import { MAIN, MainSession } from './main-session.js';
 import { locationKey, type MainOutcome, type MainUnit } from './protocol.js';
 import { patiently } from './retry.js';
 import type { Seat } from './seats.js';
+import { openSpillFile, type Spilled, spill } from './spill.js';
 import type { Work } from './work.js';
 
 /** Never fails. If even the failure cannot be written, the lease runs out and the sweeper takes over. */
@@ -36,15 +39,30 @@ function startDeadline(work: Work, { timeoutSeconds }: RunRecord): NodeJS.Timeou
 }
 
 async function compute(work: Work, seat: Seat, run: RunRecord, inputs: InputsOf<StoredInput>): Promise<MainOutcome> {
-  const { blobs } = work.solver.store;
-  const data = new Map<string, Entries>();
-  for (const input of storedIn(inputs)) {
-    const key = locationKey(input);
-    data.set(key, await work.cached(key, () => loadEntries(blobs, input, true)));
+  const { store } = work.solver;
+  const declared = findMethod(run.method).spec.inputs;
+  const [data, spilled] = [new Map<string, Entries>(), new Map<string, Spilled>()];
+  const files: FileHandle[] = [];
+  try {
+    for (const [name, given] of Object.entries(inputs)) {
+      const { streamedIf } = declared[name];
+      for (const input of storedIn({ [name]: given })) {
+        if (streamedIf && run.params[streamedIf]) {
+          const file = await openSpillFile(store.config.scratchDir);
+          files.push(file);
+          spilled.set(name, await work.withBlobs(() => spill(store, input, file, work.signal)));
+        } else {
+          const key = locationKey(input);
+          data.set(key, await work.cached(key, () => loadEntries(store.blobs, input, true)));
+        }
+      }
+    }
+    const checkpoints = run.attempts > 1 ? await work.loadCheckpoints(MAIN, [0]) : new Map();
+    const unit: MainUnit = { type: 'main', run: work.run, params: run.params, inputs, data, spilled, checkpoints };
+    return await work.onThread(seat, undefined, (thread) => new MainSession(work, thread, seat).run(unit));
+  } finally {
+    await Promise.all(files.map((file) => file.close()));
   }
-  const checkpoints = run.attempts > 1 ? await work.loadCheckpoints(MAIN, [0]) : new Map();
-  const unit: MainUnit = { type: 'main', run: work.run, params: run.params, inputs, data, checkpoints };
-  return work.onThread(seat, undefined, (thread) => new MainSession(work, thread, seat).run(unit));
 }
 
 async function succeed(work: Work, { entries, result }: MainOutcome): Promise<void> {

@@ -10,6 +10,7 @@ import type { Report } from '../../core/store/journal.js';
 import type { Packed } from '../../core/store/packed.js';
 import type { StoredResult } from '../../core/store/records.js';
 import type { InputsOf, StoredInput } from '../../core/store/references.js';
+import type { Spilled } from './spill.js';
 
 /** Positions in the shared integers through which a busy thread is steered. The kernels read the first two. */
 export const CONTROL = { cancel: 0, threads: 1, drain: 2, saving: 3 } as const;
@@ -43,6 +44,8 @@ export interface MainUnit extends UnitBase {
   inputs: InputsOf<StoredInput>;
   /** By `locationKey`. */
   data: Map<string, Entries>;
+  /** The inputs that stay on disk, by name. */
+  spilled: Map<string, Spilled>;
 }
 
 export interface BatchUnit extends UnitBase {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { mapStored, toSparse } from '../../../services/core/data/matrix.js';
 import { transpose } from '../../../services/core/data/rearrange.js';
 import { labelled } from '../../../services/core/data/value.js';
-import { columnNorms, positiveRange, scaled, sumOfSquares } from '../../../services/solver/numerics/elementwise.js';
+import { columnNorms, describeEntries, scaled, sumOfSquares } from '../../../services/solver/numerics/elementwise.js';
 import { withThreads } from '../../support/kernels.js';
 import { planted } from '../../support/planted.js';
 import { expectClose } from '../../support/reference.js';
@@ -88,7 +88,7 @@ test.each([2, 1])('empty rows and columns get zeros, β = %d', async (beta_loss)
   const { W, H } = (await fit(toSparse(holed), { beta_loss })).artifacts;
   expect([...W.data.values.subarray(12, 16)]).toEqual([0, 0, 0, 0]);
   expect([...transpose(H.data).values.subarray(20, 24)]).toEqual([0, 0, 0, 0]);
-  expect(positiveRange(H.data).count).toBeGreaterThan(80);
+  expect(describeEntries(H.data).count).toBeGreaterThan(80);
 });
 
 describe.each([false, true])('one seed gives the same bytes at 1, 2 and 3 threads, sparse: %s', (sparse) => {

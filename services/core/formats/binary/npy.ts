@@ -1,5 +1,6 @@
 /** NumPy's .npy: numbers of every type, and fixed-width text. Pickled objects are never loaded. */
 import { type Floats, floats } from '../../data/matrix.js';
+import { DiskArray, type Ranges } from '../../data/row-blocks.js';
 import { type LabelledArray, labelledArray, type Value } from '../../data/value.js';
 import { quote } from '../../wording.js';
 import { checkLimit, checkShape, type ReadLimits, sizeOf } from '../limits.js';
@@ -53,7 +54,8 @@ export function readNpy(source: Source, limits: ReadLimits): NpyArray {
   const { type, shape } = header;
   if (isElementType(type)) {
     checkSize(source, header, elementBytes(type), limits);
-    const values = readNumbers(source, header, type);
+    const values = floats(sizeOf(shape), precisionFor(type));
+    readNumbers(source, header, type, values);
     return labelledArray(shape, header.columnMajor ? fromColumnMajor(values, shape) : values);
   }
   if (/^[US][1-9]\d*$/.test(type)) return { kind: 'text', shape, values: readTexts(source, header, limits) };
@@ -91,14 +93,24 @@ function checkSize(source: Source, { shape, dataAt }: Header, bytesEach: number,
   if (needed !== found) throw damaged('NPY', `shape ${shape.join(' x ')} needs ${needed} bytes, and ${found} follow`);
 }
 
-function readNumbers(source: Source, { shape, dataAt, littleEndian }: Header, type: ElementType): Floats {
-  const values = floats(sizeOf(shape), precisionFor(type));
+/** The numbers of a file in row-major order, left on disk. Undefined for any other. */
+export function openNpy(source: Source, limits: ReadLimits): { shape: number[]; values: Ranges<Floats> } | undefined {
+  const header = readHeader(source);
+  const { type, shape, columnMajor } = header;
+  if (!isElementType(type) || columnMajor) return undefined;
+  checkSize(source, header, elementBytes(type), limits);
+  const Type = precisionFor(type) === 'float32' ? Float32Array : Float64Array;
+  const fill = (range: Floats, first: number): void => readNumbers(source, header, type, range, first);
+  return { shape, values: new DiskArray<Floats>(Type, sizeOf(shape), fill) };
+}
+
+function readNumbers(source: Source, { dataAt, littleEndian }: Header, type: ElementType, into: Floats, first = 0): void {
   const [size, step] = [elementBytes(type), 2 ** 17];
-  for (let first = 0; first < values.length; first += step) {
-    const bytes = source.read(dataAt + first * size, step * size);
-    decodeElements(bytes, type, littleEndian, values.subarray(first, first + step));
+  const bytes = Buffer.allocUnsafeSlow(Math.min(step, into.length) * size);
+  for (let at = 0; at < into.length; at += step) {
+    source.readInto(bytes, dataAt + (first + at) * size);
+    decodeElements(bytes, type, littleEndian, into.subarray(at, at + step));
   }
-  return values;
 }
 
 function readTexts(source: Source, header: Header, limits: ReadLimits): string[] {

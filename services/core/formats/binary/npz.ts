@@ -55,7 +55,7 @@ function withLabels(array: LabelledArray, arrays: Arrays): LabelledArray {
   return { ...array, labels: array.shape.map((length, axis) => labelsIn(arrays, labelsEntry(axis), length)) };
 }
 
-function labelsIn(arrays: Arrays, name: string, length: number): Labels {
+export function labelsIn(arrays: Arrays, name: string, length: number): Labels {
   const array = arrays.get(name);
   if (!array) return null;
   if (array.kind === 'unusable') throw unreadable(`${quote(name)} ${array.reason}.`);

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { FactordError } from '../../errors.js';
 import { toFailure } from '../../failure.js';
-import { type Entries, type ReadOptions, readContainer, writeContainer } from '../container.js';
+import { copyEntries, type Entries, type Placed, type ReadOptions, readContainer, type WriteAt, writeContainer } from '../container.js';
 import type { Packed } from '../packed.js';
 import { type BlobBackend, MissingBlob } from './backend.js';
 import { folderBackend } from './folder.js';
@@ -60,6 +60,10 @@ export class Blobs {
 
   load(key: string, options?: ReadOptions): Promise<Entries> {
     return readContainer((start, end) => this.backend.read(key, start, end), options).catch(explain);
+  }
+
+  copy(key: string, wanted: ReadOptions['wanted'], write: WriteAt): Promise<Map<string, Placed[]>> {
+    return copyEntries((start, end) => this.backend.read(key, start, end), wanted, write).catch(explain);
   }
 
   async loadEntry(key: string, entry: string, shared = false): Promise<Packed> {

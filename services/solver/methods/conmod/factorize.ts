@@ -18,7 +18,7 @@ import {
   combine,
   inner,
   multiplicativeUpdate,
-  positiveRange,
+  describeEntries,
   scaled,
   sumOfSquares,
 } from '../../numerics/elementwise.js';
@@ -51,7 +51,7 @@ function fitted(X: Matrix, H: Dense): Fitted {
 
 /** Dividing by the largest entry first keeps the squares in range. */
 function unitNorm<M extends Matrix>(A: M): M {
-  const bounded = scaled(1 / positiveRange(A).greatest, A);
+  const bounded = scaled(1 / describeEntries(A).greatest, A);
   return scaled(1 / Math.sqrt(sumOfSquares(bounded)), bounded);
 }
 
@@ -135,7 +135,7 @@ export function factorize(
       };
     },
   });
-  if (positiveRange(state.Hc).count === 0) {
+  if (describeEntries(state.Hc).count === 0) {
     throw invalidInput(
       'The factors vanished: inputs.h_start is 0 wherever the views have edges. Give a positive start.',
     );
@@ -146,7 +146,7 @@ export function factorize(
 function firstStart(given: LabelledArray | undefined, nodes: readonly string[], k: number, context: Context): Dense {
   if (!given) return context.random('start').uniformMatrix(nodes.length, k);
   checkSameLabels('h_start', given.labels[0], nodes, 'the networks');
-  if (positiveRange(given.data).count === 0) throw invalidInput('inputs.h_start is all zero. Give a positive start.');
+  if (describeEntries(given.data).count === 0) throw invalidInput('inputs.h_start is all zero. Give a positive start.');
   return toDense(withPrecision(given.data, 'float64'));
 }
 

@@ -4,7 +4,7 @@ import { selectRows } from '../../../core/data/rearrange.js';
 import type { Context } from '../../contract/context.js';
 import { iterate } from '../../contract/iterate.js';
 import type { Observed } from '../../numerics/observed.js';
-import { keptTranspose } from '../../numerics/products.js';
+import { keptTranspose } from '../../numerics/stripes.js';
 import type { Settings } from './checks.js';
 import type { Smoothing } from './graphs.js';
 import { type Factors, lossOn, stepEmbedding, stepLoadings, withUnitColumns } from './updates.js';

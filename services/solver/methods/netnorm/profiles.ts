@@ -9,7 +9,7 @@ import {
   zeros,
 } from '../../../core/data/matrix.js';
 import { selectRows, transpose } from '../../../core/data/rearrange.js';
-import { positiveRange } from '../../numerics/elementwise.js';
+import { describeEntries } from '../../numerics/elementwise.js';
 import type { Normalisation } from './params.js';
 import type { Scores } from './scores.js';
 import { largestFirst, sorter } from './sorter.js';
@@ -30,7 +30,7 @@ export function rankProfiles(scores: Scores, normalisation: Normalisation, large
   const Z = zeros(scores.patients, scores.genes);
   let i = 0;
   for (const row of scores.rows) Z.values.set(row, Z.cols * i++);
-  return { kind: 'none', Z: positiveRange(Z).count < Z.values.length / 4 ? toSparse(Z) : Z };
+  return { kind: 'none', Z: describeEntries(Z).count < Z.values.length / 4 ? toSparse(Z) : Z };
 }
 
 /** Among equal scores the later gene wins. Ties are the rule here, so this decides results. */

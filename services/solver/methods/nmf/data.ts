@@ -3,7 +3,7 @@ import { type Precision, withPrecision } from '../../../core/data/matrix.js';
 import type { LabelledArray, Labels } from '../../../core/data/value.js';
 import { invalidInput } from '../../../core/errors.js';
 import { quote } from '../../../core/wording.js';
-import { positiveRange } from '../../numerics/elementwise.js';
+import { describeEntries } from '../../numerics/elementwise.js';
 import { type Observed, observe, observedCount } from '../../numerics/observed.js';
 import { refuseZeros } from './checks.js';
 import { betaOf, type FitSettings } from './settings.js';
@@ -15,7 +15,7 @@ export function observeInputs(
 ): Observed {
   for (const axis of [0, 1]) checkSameLabels('mask', mask?.labels[axis], X.labels[axis]);
   const data = observe(withPrecision(X.data, precision), { mask: mask?.data, unstored: missing === 'unstored' });
-  if (betaOf(beta_loss) <= 0) refuseZeros(observedCount(data) - positiveRange(data.X).count, beta_loss);
+  if (betaOf(beta_loss) <= 0) refuseZeros(observedCount(data) - describeEntries(data.X).count, beta_loss);
   return data;
 }
 

@@ -2,17 +2,17 @@
 import { FactordError } from '../../../core/errors.js';
 import { listSome } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
-import { columnNorms, positiveRange } from '../../numerics/elementwise.js';
-import type { Observed } from '../../numerics/observed.js';
+import type { Banded } from '../../numerics/banded.js';
+import { columnNorms } from '../../numerics/elementwise.js';
 import type { Fit } from './fit.js';
 import { alphaH, type FitSettings } from './settings.js';
 
 /** Below this, scikit-learn's absolute thresholds begin to change its answers. */
 const TINY_DATA = 1e-4;
 
-export function diagnose(fit: Fit, data: Observed, settings: FitSettings, context: Context): void {
+export function diagnose(fit: Fit, data: Banded, settings: FitSettings, context: Context): void {
   const { solver, init, alpha_w, tol, max_iter } = settings;
-  const { greatest } = positiveRange(data.X);
+  const { greatest } = data.totals;
   const isPenalised = alpha_w + alphaH(settings) > 0;
   const isTiny = solver !== 'auto' && greatest < TINY_DATA;
   const [left, right] = [columnNorms(fit.W), columnNorms(fit.F)];

@@ -1,9 +1,11 @@
 /** One NMF fit, for `nmf` and for every method that has NMF inside. */
 import type { Context } from '../../contract/context.js';
 import { iterate, type Outcome } from '../../contract/iterate.js';
+import { asOneBand, type Banded } from '../../numerics/banded.js';
 import { scaled } from '../../numerics/elementwise.js';
 import type { Observed } from '../../numerics/observed.js';
-import { type Factors, lossOf, misfit, type Problem, penalties, poseProblem, type Solver } from './problem.js';
+import { splitByPrecision } from './precision.js';
+import { type Factors, inPrecision, lossOf, misfit, type Problem, penalties, poseProblem, type Solver } from './problem.js';
 import type { FitSettings } from './settings.js';
 import { auto } from './solvers/auto.js';
 import { coordinateDescent } from './solvers/coordinate-descent.js';
@@ -27,20 +29,21 @@ export interface FitOptions {
 
 /** Get `data` from `observe` and `settings` from `resolveFit`. Give each fit a context scope of its own. */
 export function fitNmf(
-  data: Observed,
+  data: Observed | Banded,
   settings: FitSettings,
   context: Context,
   { start, series }: FitOptions = {},
 ): Fit {
-  const problem = poseProblem(data, settings);
-  const solver = chooseSolver(problem, settings, context);
+  const posed = poseProblem('bands' in data ? data : asOneBand(data), settings);
+  const { working, exact: problem } = settings.solver === 'auto' ? splitByPrecision(posed) : { working: posed, exact: posed };
+  const solver = settings.solver === 'auto' ? auto(working, problem, settings.max_iter) : namedSolver(problem, settings, context);
   const root = Math.sqrt(problem.unit);
   const { state, ...outcome } = iterate(context, {
     name: series ?? 'loss',
     report: series !== undefined,
     maxIterations: settings.max_iter,
     start: () =>
-      solver.start(start ? times(1 / root, start) : startFactors(problem.data, settings, context.random('start'))),
+      solver.start(start ? inPrecision(times(1 / root, start), working.data.precision) : startFactors(working.data, settings, context.random('start'))),
     step: solver.step,
   });
   const factors = solver.finish(state);
@@ -53,15 +56,13 @@ function times(factor: number, { W, F }: Factors): Factors {
   return { W: scaled(factor, W), F: scaled(factor, F) };
 }
 
-function chooseSolver(problem: Problem, { solver, shuffle, max_iter }: FitSettings, context: Context): Solver {
+function namedSolver(problem: Problem, { solver, shuffle }: FitSettings, context: Context): Solver {
   switch (solver) {
-    case 'auto':
-      return auto(problem, max_iter);
     case 'cd':
       return coordinateDescent(problem, shuffle ? context.random('shuffle') : null);
     case 'mu':
       return multiplicative(problem);
     default:
-      return smallK(problem, solver);
+      return smallK(problem, solver as 'hals' | 'bpp' | 'rank2');
   }
 }

@@ -2,9 +2,10 @@
 import { type Dense, precisionOf, zeros } from '../../../core/data/matrix.js';
 import type { Context } from '../../contract/context.js';
 import { iterate } from '../../contract/iterate.js';
+import { meanOf, wholeOf } from '../../numerics/banded.js';
 import { type NewtonOptions, regressByDivergence } from '../../numerics/divergence-regression.js';
 import { exactRule, type HalfStep, updateFactor } from '../../numerics/least-squares.js';
-import { dataTimes, observedMean } from '../../numerics/observed.js';
+import { dataTimes } from '../../numerics/observed.js';
 import { gram } from '../../numerics/products.js';
 import { lossOf, misfit, type Problem } from './problem.js';
 import { hasDescended, sweepRule } from './solvers/coordinate-descent.js';
@@ -17,24 +18,25 @@ export interface Weights {
   iterations: number | null;
 }
 
-function fromZero({ data, k }: Problem, F: Dense): HalfStep {
-  return { W: zeros(data.X.rows, k, precisionOf(F)), F, G: gram(F), B: dataTimes(data, F) };
-}
-
 /** The best W, row by row: exact for the squared error, by Newton's method otherwise. */
 export function solveForW(
   problem: Problem,
   F: Dense,
   limits: Pick<NewtonOptions, 'tolerance' | 'maxSteps'> = {},
 ): Weights {
-  const { data, k, beta, floor, onW } = problem;
-  if (beta === 2) {
-    const step = fromZero(problem, F);
-    updateFactor(data, step, exactRule(k, onW));
-    return { W: step.W, converged: true, iterations: null };
+  const { k, beta, floor, onW } = problem;
+  const [W, G] = [zeros(problem.data.rows, k, precisionOf(F)), gram(F)];
+  let converged = true;
+  for (const { data, rowsOf } of problem.data.bands()) {
+    if (beta === 2) {
+      updateFactor(data, { W: rowsOf(W), F, G, B: dataTimes(data, F) }, exactRule(k, onW));
+    } else {
+      const fit = regressByDivergence(data, F, { beta, floor, ...onW, ...limits });
+      rowsOf(W).values.set(fit.W.values);
+      converged &&= fit.unconverged === 0;
+    }
   }
-  const { W, unconverged } = regressByDivergence(data, F, { beta, floor, ...onW, ...limits });
-  return { W, converged: unconverged === 0, iterations: null };
+  return { W, converged, iterations: null };
 }
 
 /** scikit-learn's transform for `cd`: its half-step for W, from zeros. */
@@ -45,14 +47,15 @@ export function descendToW(
   shuffle: boolean,
   context: Context,
 ): Weights {
-  const step = fromZero(problem, F);
+  const data = wholeOf(problem.data);
+  const step: HalfStep = { W: zeros(data.X.rows, problem.k, precisionOf(F)), F, G: gram(F), B: dataTimes(data, F) };
   const { state, iterations, reason } = iterate(context, {
     name: 'loss',
     maxIterations,
     start: () => ({ W: step.W, firstViolation: 0, shuffler: shuffle ? context.random('shuffle').state : null }),
     step(state, iteration) {
       const violation = updateFactor(
-        problem.data,
+        data,
         { ...step, W: state.W },
         { ...sweepRule(state, problem.k), ...problem.onW },
       );
@@ -69,12 +72,12 @@ export function multiplyToW(problem: Problem, F: Dense, maxIterations: number, c
     name: 'loss',
     maxIterations,
     start() {
-      const W = zeros(problem.data.X.rows, problem.k, precisionOf(F));
-      W.values.fill(Math.sqrt(observedMean(problem.data) / problem.k));
+      const W = zeros(problem.data.rows, problem.k, precisionOf(F));
+      W.values.fill(Math.sqrt(meanOf(problem.data) / problem.k));
       return { W, ...startErrors(problem, { W, F }) };
     },
     step(state, iteration) {
-      update(state.W, F);
+      for (const band of problem.data.bands()) update(band, { W: state.W, F });
       if (iteration % CHECK_EVERY > 0) return {};
       const loss = lossOf(problem, misfit(problem, { W: state.W, F }));
       return { loss, stop: hasLevelled(state, loss, problem.tol) ? 'tol' : undefined };

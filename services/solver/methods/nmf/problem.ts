@@ -1,10 +1,10 @@
 /** The problem that every solver is given: min D_β(X | W·Fᵀ) plus penalties, where F is Hᵀ. */
-import type { Dense } from '../../../core/data/matrix.js';
+import { type Dense, type Precision, withPrecision } from '../../../core/data/matrix.js';
 import type { Step } from '../../contract/iterate.js';
-import { positiveRange, scaled, sum, sumOfSquares } from '../../numerics/elementwise.js';
+import { type Banded, mapBands } from '../../numerics/banded.js';
+import { scaled, sum, sumOfSquares } from '../../numerics/elementwise.js';
 import type { Penalty } from '../../numerics/least-squares.js';
 import { type Divergence, divergence } from '../../numerics/model.js';
-import type { Observed } from '../../numerics/observed.js';
 import { alphaH, betaOf, type FitSettings } from './settings.js';
 
 export interface Factors {
@@ -14,7 +14,7 @@ export interface Factors {
 }
 
 export interface Problem extends Divergence {
-  data: Observed;
+  data: Banded;
   k: number;
   onW: Penalty;
   onH: Penalty;
@@ -36,8 +36,7 @@ export const EPSILON = 2 ** -23;
 
 export type ProblemSettings = Omit<FitSettings, 'init' | 'max_iter'>;
 
-/** `shape` is that of the matrix whose size the penalties grow with. */
-export function poseProblem(data: Observed, settings: ProblemSettings, shape = [data.X.rows, data.X.cols]): Problem {
+export function poseProblem(data: Banded, settings: ProblemSettings): Problem {
   const beta = betaOf(settings.beta_loss);
   const { unit, floor } = settings.solver === 'auto' ? naturalScale(data) : { unit: 1, floor: EPSILON };
   const penalty = (weight: number): Penalty => ({
@@ -45,12 +44,12 @@ export function poseProblem(data: Observed, settings: ProblemSettings, shape = [
     l2: weight * (1 - settings.l1_ratio) * unit ** (1 - beta),
   });
   return {
-    data: unit === 1 ? data : { ...data, X: scaled(1 / unit, data.X) },
+    data: unit === 1 ? data : mapBands(data, (X) => scaled(1 / unit, X)),
     k: settings.n_components,
     beta,
     floor,
-    onW: penalty(shape[1] * settings.alpha_w),
-    onH: penalty(shape[0] * alphaH(settings)),
+    onW: penalty(data.cols * settings.alpha_w),
+    onH: penalty(data.rows * alphaH(settings)),
     tol: settings.tol,
     unit,
   };
@@ -60,12 +59,15 @@ export function poseProblem(data: Observed, settings: ProblemSettings, shape = [
  * A floor that follows the data's scale. The data itself is copied and rescaled, by a power of four so that nothing
  * is rounded, only if its powers could leave the range of float32.
  */
-function naturalScale({ X }: Observed): { unit: number; floor: number } {
-  const { least, greatest, count } = positiveRange(X);
+function naturalScale({ totals: { least, greatest, count, sum } }: Banded): { unit: number; floor: number } {
   if (count === 0) return { unit: 1, floor: EPSILON };
   const unit = Math.abs(Math.log2(greatest)) <= 20 ? 1 : 4 ** Math.round(Math.log2(greatest) / 2);
-  const typical = sum(X) / count;
+  const typical = sum / count;
   return { unit, floor: Math.max(1e-12 * typical, Math.min(least / 2, EPSILON * typical)) / unit };
+}
+
+export function inPrecision({ W, F }: Factors, precision: Precision): Factors {
+  return { W: withPrecision(W, precision), F: withPrecision(F, precision) };
 }
 
 export function penaltyOn(factor: Dense, { l1, l2 }: Penalty): number {
@@ -77,7 +79,9 @@ export function penalties({ onW, onH }: Problem, { W, F }: Factors): number {
 }
 
 export function misfit(problem: Problem, { W, F }: Factors): number {
-  return divergence(problem.data, W, F, problem);
+  let total = 0;
+  for (const { data, rowsOf } of problem.data.bands()) total += divergence(data, rowsOf(W), F, problem);
+  return total;
 }
 
 /** √(2·value) in the user's units: of the misfit, the reconstruction error; of the whole objective, the loss. */

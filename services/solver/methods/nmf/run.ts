@@ -1,8 +1,9 @@
 import { type Precision, toDense, withPrecision, zeros } from '../../../core/data/matrix.js';
-import { labelled, numberedLabels, type Table, table } from '../../../core/data/value.js';
+import { type LabelledArray, labelled, numberedLabels, type Table, table } from '../../../core/data/value.js';
 import type { Context, Task } from '../../contract/context.js';
 import type { InputsOf, ParamsOf, Result } from '../../contract/spec.js';
 import { topFeatures } from '../../figures/index.js';
+import { asOneBand, streamed } from '../../numerics/banded.js';
 import type { Observed } from '../../numerics/observed.js';
 import { transposed } from '../../numerics/products.js';
 import { checkSameLabels, observeInputs } from './data.js';
@@ -29,13 +30,15 @@ export const tasks = [restart];
 export async function run(inputs: Inputs, params: ParamsOf<typeof nmfSpec>, context: Context): Promise<Result> {
   const { X } = inputs;
   const settings = resolveFit(params, Number(params.n_components), X.shape);
-  const data = observeInputs(inputs, params, context.precision);
+  // Unless it is streamed, X is an ordinary matrix.
+  const whole = params.stream ? null : observeInputs({ ...inputs, X: X as LabelledArray }, params, context.precision);
+  const data = whole ? asOneBand(whole) : streamed(X.data, context.precision);
   const start = givenStart(inputs, context.precision);
   const restarts = Array.from({ length: params.n_init }, (_, i) => i + 1);
   const fits =
-    params.n_init === 1
+    params.n_init === 1 || !whole
       ? [fitNmf(data, settings, context, { start, series: 'loss' })]
-      : await context.map(restart, { data, settings, start }, restarts);
+      : await context.map(restart, { data: whole, settings, start }, restarts);
   const fit = fits.reduce((best, other) => (other.loss < best.loss ? other : best));
   diagnose(fit, data, settings, context);
 

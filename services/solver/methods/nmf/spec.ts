@@ -1,9 +1,9 @@
-import { bytesPerNumber } from '../../../core/data/matrix.js';
 import { invalidInput, invalidParameter } from '../../../core/errors.js';
 import { param } from '../../contract/params.js';
 import { defineSpec } from '../../contract/spec.js';
-import { checkData, checkImageShape, checkShape, dataBytes } from './checks.js';
+import { checkData, checkImageShape, checkShape } from './checks.js';
 import { exampleCounts } from './example.js';
+import { chooseStreaming, fitBytes } from './memory.js';
 import { FIT_PARAMS, missingEntries, resolveFit } from './settings.js';
 
 export const nmfSpec = defineSpec({
@@ -18,6 +18,7 @@ export const nmfSpec = defineSpec({
       description: 'Samples by features, dense or sparse. NaN cells are missing.',
       nonNegative: true,
       missing: true,
+      streamedIf: 'stream',
     },
     W0: { kind: 'matrix', description: "A start for W, such as an earlier run's.", nonNegative: true, optional: true },
     H0: { kind: 'matrix', description: "A start for H, such as an earlier run's.", nonNegative: true, optional: true },
@@ -36,6 +37,9 @@ export const nmfSpec = defineSpec({
       description: 'Fits to try: the first from init, the others from random starts. The lowest loss wins.',
     }),
     missing: missingEntries,
+    stream: param.optional(param.boolean(), {
+      description: "Reads X from disk in blocks of rows, once an iteration. null: if it does not fit in a solver's memory.",
+    }),
     n_top_features: param.integer({ minimum: 1, default: 10, description: 'Features to list for each component.' }),
     image_shape: param.optional(param.list(param.integer({ minimum: 1 }), { minItems: 2, maxItems: 2 }), {
       description: 'Height and width of the picture that each row of X is; the components are then drawn as pictures.',
@@ -63,7 +67,7 @@ export const nmfSpec = defineSpec({
     components: 'With image_shape: each component as a picture.',
   },
 
-  resolve({ inputs, params }) {
+  resolve({ inputs, params, precision, memoryLimit }) {
     const { X, W0, H0 } = inputs;
     const [rows, cols] = X.shape;
     const implied = W0?.shape[1] ?? H0?.shape[0] ?? (params.solver === 'rank2' ? 2 : cols);
@@ -85,17 +89,11 @@ export const nmfSpec = defineSpec({
       throw invalidInput(`inputs.${W0?.nonZeros === 0 ? 'W0' : 'H0'} is all zero. Give a start with positive entries.`);
     }
     checkImageShape(params.image_shape, cols);
-    return settings;
+    const request = { inputs, params: { ...params, ...settings }, precision };
+    return { ...settings, stream: chooseStreaming(request, memoryLimit) };
   },
 
-  memory({ inputs, params, precision }) {
-    const k = Number(params.n_components);
-    const [rows, cols] = inputs.X.shape;
-    // The start's SVD, in float64 and ten columns wider, needs more room than the iterations.
-    const working = 8 * (rows + cols) * (k + 10) * 6 + 64 * k * k;
-    const restarts = params.n_init * (rows + cols) * k * bytesPerNumber(precision);
-    return dataBytes(inputs, params.missing, precision) + working + restarts;
-  },
+  memory: fitBytes,
 
   example: () => ({ inputs: { X: exampleCounts('sample', 30) }, params: { n_components: 3 } }),
 });

@@ -1,7 +1,7 @@
 /** Starting factors. */
-import { type Dense, precisionOf, tabulate } from '../../../core/data/matrix.js';
+import { type Dense, tabulate } from '../../../core/data/matrix.js';
+import { type Banded, meanOf, productsWith } from '../../numerics/banded.js';
 import { nndsvd } from '../../numerics/nndsvd.js';
-import { type Observed, observedCount, observedMean } from '../../numerics/observed.js';
 import type { Random } from '../../numerics/random.js';
 import { type SvdOptions, truncatedSvd } from '../../numerics/svd.js';
 import type { Factors } from './problem.js';
@@ -11,16 +11,16 @@ import type { FitSettings } from './settings.js';
 const ROUGH_SVD = { oversampling: 4, iterations: 2 };
 
 export function startFactors(
-  data: Observed,
+  data: Banded,
   { init, n_components: k, solver }: Pick<FitSettings, 'init' | 'n_components' | 'solver'>,
   random: Random,
 ): Factors {
-  const mean = observedMean(data);
+  const mean = meanOf(data);
   const entry = Math.sqrt(mean / k); // factors filled with it give the data's mean
   if (init === 'random') {
     const draw = (rows: number): Dense =>
-      tabulate(rows, k, () => entry * Math.abs(random.normal()), precisionOf(data.X));
-    return { W: draw(data.X.rows), F: draw(data.X.cols) };
+      tabulate(rows, k, () => entry * Math.abs(random.normal()), data.precision);
+    return { W: draw(data.rows), F: draw(data.cols) };
   }
   // scikit-learn's threshold and filling have the units of X. Those of `auto` have the units of a factor.
   const [negligible, filling] = solver === 'auto' ? [1e-6 * entry, entry] : [1e-6, mean];
@@ -34,9 +34,9 @@ export function startFactors(
   return factors;
 }
 
-function svdFactors(data: Observed, k: number, options: SvdOptions): Factors {
-  const { U, S, V } = truncatedSvd(data.X, k, options);
+function svdFactors(data: Banded, k: number, options: SvdOptions): Factors {
+  const { U, S, V } = truncatedSvd(productsWith(data), k, options);
   // Zeros in the gaps shrink the singular values by the share that is observed.
-  const observedShare = observedCount(data) / (data.X.rows * data.X.cols);
+  const observedShare = data.totals.observed / (data.rows * data.cols);
   return nndsvd({ U, S: S.map((sigma) => sigma / observedShare), V });
 }

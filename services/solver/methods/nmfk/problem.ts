@@ -13,7 +13,7 @@ import {
   zeros,
 } from '../../../core/data/matrix.js';
 import { fromTriplets, selectColumns, selectRows } from '../../../core/data/rearrange.js';
-import { positiveRange, scaled, sum } from '../../numerics/elementwise.js';
+import { describeEntries, scaled, sum } from '../../numerics/elementwise.js';
 import { entryReader } from '../../numerics/entries.js';
 import type { Observed } from '../../numerics/observed.js';
 import { positions } from '../../numerics/statistics/order.js';
@@ -90,7 +90,7 @@ function liveLines(X: Matrix): Problem['kept'] {
  * which rounds nothing.
  */
 function rescale(A: Matrix): Pick<Problem, 'X' | 'unit'> {
-  const { greatest, count } = positiveRange(A);
+  const { greatest, count } = describeEntries(A);
   const X = count >= DENSE_FROM * A.rows * A.cols ? toDense(A) : toSparse(A);
   if (count === 0 || (greatest > 2 ** -6 && greatest < 2 ** 30)) return { X, unit: 1 };
   const unit = 2 ** Math.round(Math.log2(greatest));

@@ -4,7 +4,7 @@ import { selectRows } from '../../../core/data/rearrange.js';
 import type { Context, Task } from '../../contract/context.js';
 import type { ParamsOf } from '../../contract/spec.js';
 import { argmaxLabels } from '../../numerics/clustering/index.js';
-import { columnSums, positiveRange, scaleColumns } from '../../numerics/elementwise.js';
+import { columnSums, describeEntries, scaleColumns } from '../../numerics/elementwise.js';
 import { sampleModel } from '../../numerics/model.js';
 import { type Observed, observe, observedMean } from '../../numerics/observed.js';
 import { randomStream } from '../../numerics/random.js';
@@ -40,7 +40,7 @@ export const heldOutFit: Task<{ X: Matrix; params: Params; seed: number }, { k: 
     const predicted = sampleModel(hidden.entries, W, F).values;
     const [beta, mean] = [betaOf(params.beta_loss), observedMean(data)];
     const divergence = { beta, shift: mean };
-    const ceiling = CEILING_OF_LARGEST * positiveRange(data.X).greatest;
+    const ceiling = CEILING_OF_LARGEST * describeEntries(data.X).greatest;
     return {
       losses: hiddenLosses(hidden, (at) => Math.min(predicted[at], ceiling), divergence),
       constantLosses: hiddenLosses(hidden, () => mean, divergence),

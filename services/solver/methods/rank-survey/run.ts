@@ -4,7 +4,7 @@ import { invalidInput } from '../../../core/errors.js';
 import type { Context } from '../../contract/context.js';
 import type { InputsOf, Result } from '../../contract/spec.js';
 import { agreementCounts, consensusCophenetic, consensusTree, dispersion } from '../../numerics/clustering/index.js';
-import { positiveRange } from '../../numerics/elementwise.js';
+import { describeEntries } from '../../numerics/elementwise.js';
 import { divergence } from '../../numerics/model.js';
 import { type Observed, observe, observedCount, observedMean } from '../../numerics/observed.js';
 import { argmin, mean, standardDeviation } from '../../numerics/statistics/index.js';
@@ -88,7 +88,7 @@ export async function run(inputs: InputsOf<typeof rankSurveySpec>, params: Param
 
 /** The loss of the model that is the mean everywhere: the unit of the errors. */
 function lossOfMean(data: Observed, { beta_loss }: Params): number {
-  const { least, greatest, count } = positiveRange(data.X);
+  const { least, greatest, count } = describeEntries(data.X);
   if (least === greatest && count === observedCount(data)) {
     throw invalidInput(`Every entry of inputs.X is ${least}, so its rank is 1 and there is nothing to survey.`);
   }

@@ -4,6 +4,7 @@ import { FactordError } from '../../../core/errors.js';
 import type { Context } from '../../contract/context.js';
 import type { InputsOf, ParamsOf, Result } from '../../contract/spec.js';
 import { heatMap } from '../../figures/index.js';
+import { asOneBand } from '../../numerics/banded.js';
 import { scaled, sum } from '../../numerics/elementwise.js';
 import { transposed } from '../../numerics/products.js';
 import { observeInputs } from '../nmf/data.js';
@@ -27,7 +28,7 @@ export function run(
   const { inData, inModel, unmatched } = matchFeatures(X, H.labels[1], context);
   const matched = { X: keepColumns(X, inData), mask: mask && keepColumns(mask, inData) };
   const shuffle = settings.solver === 'cd' && model?.params.shuffle === true;
-  const problem = poseProblem(observeInputs(matched, settings, context.precision), {
+  const problem = poseProblem(asOneBand(observeInputs(matched, settings, context.precision)), {
     ...settings,
     n_components: k,
     tol: settings.tol ?? 0,

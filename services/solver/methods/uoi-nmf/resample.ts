@@ -10,7 +10,8 @@ import {
 } from '../../../core/data/matrix.js';
 import { selectRows } from '../../../core/data/rearrange.js';
 import type { Task } from '../../contract/context.js';
-import { positiveRange, scaled, sum } from '../../numerics/elementwise.js';
+import { asOneBand } from '../../numerics/banded.js';
+import { describeEntries, scaled, sum } from '../../numerics/elementwise.js';
 import { observe } from '../../numerics/observed.js';
 import { transposed } from '../../numerics/products.js';
 import { fitNmf } from '../nmf/fit.js';
@@ -22,7 +23,7 @@ const SPARSE_BELOW = 0.1;
 
 /** X as the fits take it. Bases are scaled to unit length anyway, so far-off data moves to where fixed thresholds suit. */
 export function dataToFit(X: Matrix, precision: Precision): Matrix {
-  const { greatest, count } = positiveRange(X);
+  const { greatest, count } = describeEntries(X);
   const moderate = greatest < 1e-3 || greatest > 1e12 ? scaled(1 / greatest, withPrecision(X, 'float64')) : X;
   const data = withPrecision(moderate, precision);
   return !data.sparse && count < SPARSE_BELOW * data.values.length ? toSparse(data) : data;
@@ -44,7 +45,7 @@ export const fitResample: Task<
     const rows = bootstraps[resample];
     const drawn = selectRows(X, rows);
     if (sum(drawn) === 0) return { H: zeros(settings.n_components, X.cols, precisionOf(X)), converged: true };
-    const { W, F } = startFactors(observe(drawn), settings, context.random('start'));
+    const { W, F } = startFactors(asOneBand(observe(drawn)), settings, context.random('start'));
     const merge = merging(rows, betaOf(settings.beta_loss));
     const fit = fitNmf(observe(merge(drawn)), settings, context, { start: { W: merge(W), F } });
     return { H: transposed(fit.F), converged: fit.reason === 'tol' };

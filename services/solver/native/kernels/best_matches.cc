@@ -1,7 +1,7 @@
 // The largest entries in each row of a product that is too large to store.
 #include <limits>
 
-#include "tiles.h"
+#include "wide_tiles.h"
 
 namespace KERNEL_SET {
 namespace {
@@ -36,11 +36,11 @@ constexpr Index kBlock = 64;
 template <class T>
 void rankBlock(const Dense<T>& A, const Dense<T>& B, Index first, const Dense<T>& best) {
   std::vector<T> scores(A.rows * best.cols, -std::numeric_limits<T>::infinity());
-  const Scratch<T> tile(A.rows, kTileCols<T>);
+  const Scratch<T> tile(A.rows, 2 * kWideCols<T>), turned = paddedTranspose(A);
   Lookahead idle;
   for (Index j = 0; j < B.cols; j += tile.cols) {
     const Index cols = std::min(tile.cols, B.cols - j);
-    wideProduct(asIs(A), B.block(0, B.rows, j, cols), tile.block(0, A.rows, 0, cols), Output::kOverwrite, idle);
+    wideProduct<T>(turned, B.block(0, B.rows, j, cols), tile.block(0, A.rows, 0, cols), Output::kOverwrite, idle);
     for (Index r = 0; r < A.rows; r++) {
       const Ranking<T> ranking{&scores[r * best.cols], best.row(r), best.cols};
       ranking.offer(tile.row(r), cols, j, first + r);

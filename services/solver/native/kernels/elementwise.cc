@@ -161,29 +161,38 @@ double scaleColumns(const Call& call) {
   return 0;
 }
 
-// (A, extremes): the least positive entry, the greatest entry and the number of positive ones, as one float64 row
+// (A, totals): the least positive entry, the greatest entry, the number of positive ones, Σ A and Σ A², as one float64
+// row. The sums read what the extremes have just brought into the cache.
 template <class T>
-double positiveRange(const Call& call) {
+double describe(const Call& call) {
   const Dense<T> A = call.dense<T>(0);
-  double* extremes = call.dense<double>(1, 1, 3).values;
-  const Index size = A.rows * A.cols;
+  double* totals = call.dense<double>(1, 1, 5).values;
+  constexpr Index kPiece = 2048, kSums = 16;
   const Vec<T> none = splat(-std::numeric_limits<T>::infinity());
   Vec<T> negatedLeast = none, greatest{};
-  for (Index first = 0; first < size; first += kEntriesPerTask) {
+  double count = 0, sums[kSums] = {}, squares[kSums] = {};
+  for (Index first = 0, size = A.rows * A.cols; first < size; first += kPiece) {
+    const T* a = A.values + first;
+    const Index length = std::min(kPiece, size - first), whole = length / kSums * kSums;
     Vec<T> counts{};
-    for (Index at = first; at < std::min(size, first + kEntriesPerTask); at += kLanes<T>) {
-      const Vec<T> x = loadUpTo(A.values + at, size - at);
+    for (Index at = 0; at < length; at += kLanes<T>) {
+      const Vec<T> x = loadUpTo(a + at, length - at);
       negatedLeast = maximum(x > 0 ? -x : none, negatedLeast);
       greatest = maximum(x, greatest);
       counts += x > 0 ? splat<T>(1) : Vec<T>{};
     }
-    extremes[2] += sumOfLanes(counts);
+    count += sumOfLanes(counts);
+    for (Index at = 0; at < whole; at += kSums) {
+      for (int l = 0; l < kSums; l++) sums[l] += a[at + l], squares[l] += double(a[at + l]) * a[at + l];
+    }
+    for (Index at = whole; at < length; at++) sums[0] += a[at], squares[0] += double(a[at]) * a[at];
   }
-  extremes[0] = -none[0];
+  totals[0] = -none[0], totals[1] = 0, totals[2] = count, totals[3] = totals[4] = 0;
   for (int l = 0; l < kLanes<T>; l++) {
-    extremes[0] = std::min<double>(extremes[0], -negatedLeast[l]);
-    extremes[1] = std::max<double>(extremes[1], greatest[l]);
+    totals[0] = std::min<double>(totals[0], -negatedLeast[l]);
+    totals[1] = std::max<double>(totals[1], greatest[l]);
   }
+  for (int l = 0; l < kSums; l++) totals[3] += sums[l], totals[4] += squares[l];
   return 0;
 }
 
@@ -201,6 +210,6 @@ double projectedSquares(const Call& call) {
 
 EXPORT_KERNELS(elementwise, KERNEL(combine), KERNEL(multiplyEntries), KERNEL(exponentials), KERNEL(logarithms),
                KERNEL(multiplicativeUpdate), KERNEL(extrapolateRatios), KERNEL(inner), KERNEL(sum), KERNEL(columnSums),
-               KERNEL(scaleColumns), KERNEL(positiveRange), KERNEL(projectedSquares));
+               KERNEL(scaleColumns), KERNEL(describe), KERNEL(projectedSquares));
 
 }  // namespace KERNEL_SET

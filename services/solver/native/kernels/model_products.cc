@@ -36,35 +36,50 @@ struct Weighting {
   }
 };
 
-// Calls `work(j, tile)` on the tiles of Y along the rows that `W` holds. H is Fᵀ, padded.
-template <class T, class Work>
-void forModelTiles(const Dense<T>& W, const Dense<T>& H, Lookahead& lookahead, Work work) {
-  constexpr Index kCols = kModelCols<T>;
-  alignas(64) T tile[kModelRows * kCols];
-  for (Index j = 0; j < H.cols; j += kCols) {
-    const Index cols = std::min(kCols, H.cols - j), whole = roundUp(cols, kLanes<T>);
-    wideProduct<T>(asIs(W), H.block(0, H.rows, j, whole), {tile, W.rows, whole, kCols}, Output::kOverwrite, lookahead);
-    work(j, Dense<T>{tile, W.rows, cols, kCols});
-  }
-}
-
-// The Kullback-Leibler ratio on a whole tile has a loop without branches, which also fetches the next tile of X.
+// One thread's means of forming Y, a block of rows at a time. `work(j, tile)` gets the tiles along the block.
 template <class T>
-void weighTile(const Weighting<T>& weigh, const Dense<T>& X, Index i, Index j, const Dense<T>& tile) {
-  if (!X || weigh.exponent != -1 || tile.cols < kModelCols<T>) {
-    for (Index r = 0; r < tile.rows; r++) weigh(X ? X.row(i + r) + j : nullptr, tile.row(r), tile.cols);
-    return;
+class ModelTiles {
+ public:
+  ModelTiles(const Dense<T>& W, const WidePanels<T>& H) : W_(W), H_(H), turned_(W.cols, kModelRows) {}
+
+  template <class Work>
+  void forPlain(Index i, Index rows, Lookahead& lookahead, Work work) {
+    forTiles(i, rows, work, [&](Index j, const Dense<T>& Y) {
+      wideProduct<T>(turned_, H_.at(j), Y, Output::kOverwrite, lookahead);
+    });
   }
-  const Vec<T> least = splat(weigh.floor);
-  const T* x = X.row(i) + j;
-  T* y = tile.values;
-  for (Index r = 0, rows = tile.rows, stride = X.stride; r < rows; r++, x += stride, y += kModelCols<T>) {
-    UNROLL for (Index at = 0; at < kModelCols<T>; at += kLanes<T>) {
-      __builtin_prefetch(x + kModelCols<T> + at);
-      store(y + at, load(x + at) * reciprocal(maximum(load(y + at), least)));
+
+  // The tiles of X ∘ max(Y, floor)^exponent. The Kullback-Leibler ratio is taken before Y leaves the registers.
+  template <class Work>
+  void forWeighted(const Dense<T>& X, Weighting<T> weigh, Index i, Index rows, Lookahead& lookahead, Work work) {
+    const bool isRatio = X && weigh.exponent == -1 && rows % kWideRows == 0;
+    forTiles(i, rows, work, [&](Index j, const Dense<T>& Y) {
+      const Index width = std::min(Y.cols, H_.length() - j);
+      if (isRatio && width == Y.cols) {
+        return wideRatio<T>(turned_, H_.at(j), X.block(i, rows, j, width), weigh.floor, Y, lookahead);
+      }
+      wideProduct<T>(turned_, H_.at(j), Y, Output::kOverwrite, lookahead);
+      for (Index r = 0; r < rows; r++) weigh(X ? X.row(i + r) + j : nullptr, Y.row(r), width);
+    });
+  }
+
+ private:
+  template <class Work, class Fill>
+  void forTiles(Index i, Index rows, Work work, Fill fill) {
+    constexpr Index kCols = kModelCols<T>;
+    alignas(64) T tile[kModelRows * kCols];
+    transposeInto<T>(W_.band(i, rows), turned_);
+    for (Index j = 0; j < H_.length(); j += kCols) {
+      const Index cols = std::min(kCols, H_.length() - j);
+      for (Index at = 0; at < cols; at += kWideCols<T>) fill(j + at, Dense<T>{tile + at, rows, kWideCols<T>, kCols});
+      work(j, Dense<T>{tile, rows, cols, kCols});
     }
   }
-}
+
+  const Dense<T>& W_;
+  const WidePanels<T>& H_;
+  Scratch<T> turned_;
+};
 
 // Calls `work(i, at, y, length)` on runs of the given rows' stored entries, with their model values in a padded y.
 template <class T, class Work>
@@ -104,16 +119,16 @@ double modelProduct(const Call& call) {
     return 0;
   }
   const Dense<T> X = call.optionalDense<T>(2, W.rows, F.rows);
-  const Scratch<T> H = paddedTranspose(F);
+  const WidePanels<T> H(F);
   const ThinFactor<T> thin(F);
-  const Index block = std::min(kModelRows, blockRows<T>(F.rows));
+  const Index block = std::min(kModelRows, blockRows<T>(F.rows, W.cols));
   const Index steps = thin.steps(block) + wideSteps<T>(block, W.cols, F.rows);
   forRanges(W.rows, itemsPerTask(F.rows * W.cols / 2, block), [&](Index first, Index count) {
     const Scratch<T> sums = thin.makeSums(block);
+    ModelTiles<T> model(W, H);
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, steps);
-      forModelTiles<T>(W.band(i, rows), H, lookahead, [&](Index j, const Dense<T>& tile) {
-        weighTile(weigh, X, i, j, tile);
+      model.forWeighted(X, weigh, i, rows, lookahead, [&](Index j, const Dense<T>& tile) {
         thin.accumulate(tile, j, sums, lookahead);
       });
       thin.finish(sums, product.band(i, rows));
@@ -127,15 +142,15 @@ template <class T>
 double modelProductTransposed(const Call& call) {
   const Dense<T> W = call.dense<T>(0), F = call.dense<T>(1, Call::kAny, W.cols), X = call.dense<T>(2, W.rows, F.rows);
   const Weighting<T> weigh{T(call.number(3)), T(call.number(4))};
-  const Scratch<T> H = paddedTranspose(F);
-  const Index k = W.cols, block = std::min(kModelRows, blockRows<T>(F.rows));
+  const WidePanels<T> H(F);
+  const Index k = W.cols, block = std::min(kModelRows, blockRows<T>(F.rows, W.cols));
   const Index steps = wideSteps<T>(block, k, F.rows) + wideSteps<T>(k, block, F.rows);
-  sumOverSlabs(W.rows, block, call.dense<T>(5, F.rows, k), [&](Index first, Index count, const Dense<T>& share) {
+  sumOverSlabs(W.rows, block, call.dense<T>(5, F.rows, k), [&](Index first, Index count, const WidePanels<T>& share) {
+    ModelTiles<T> model(W, H);
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, steps);
-      forModelTiles<T>(W.band(i, rows), H, lookahead, [&](Index j, const Dense<T>& tile) {
-        weighTile(weigh, X, i, j, tile);
-        wideProduct(transposed(W.band(i, rows)), tile, share.block(0, k, j, tile.cols), Output::kAdd, lookahead);
+      model.forWeighted(X, weigh, i, rows, lookahead, [&](Index j, const Dense<T>& tile) {
+        share.addProduct(W.band(i, rows), tile, j, lookahead);
       });
     });
   });
@@ -157,13 +172,14 @@ double denseDivergence(const Call& call) {
   const Dense<T> W = call.dense<T>(0), F = call.dense<T>(1, Call::kAny, W.cols);
   const Dense<T> X = call.optionalDense<T>(2, W.rows, F.rows);
   const Divergence<T> divergence{T(call.number(3)), T(call.number(4))};
-  const Scratch<T> H = paddedTranspose(F);
-  const Index block = std::min(kModelRows, blockRows<T>(F.rows));
+  const WidePanels<T> H(F);
+  const Index block = std::min(kModelRows, blockRows<T>(F.rows, W.cols));
   return sumOverRanges(W.rows, itemsPerTask(F.rows * W.cols / 2, block), [&](Index first, Index count) {
     double total = 0;
+    ModelTiles<T> model(W, H);
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, wideSteps<T>(block, W.cols, F.rows));
-      forModelTiles<T>(W.band(i, rows), H, lookahead, [&](Index j, const Dense<T>& tile) {
+      model.forPlain(i, rows, lookahead, [&](Index j, const Dense<T>& tile) {
         Vec<T> sums{};
         const auto add = [&](Divergence<T> term) __attribute__((always_inline)) {
           for (Index r = 0; r < rows; r++) addTerms(X ? X.row(i + r) + j : nullptr, tile.row(r), tile.cols, term, sums);

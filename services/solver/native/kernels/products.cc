@@ -20,7 +20,7 @@ void multiplySparse(const Sparse<T>& X, const Dense<T>& factor, const Dense<T>& 
 template <class T>
 void multiplyByThin(const Dense<T>& X, const Dense<T>& factor, const Dense<T>& product) {
   const ThinFactor<T> F(factor);
-  const Index block = blockRows<T>(X.cols);
+  const Index block = blockRows<T>(X.cols, factor.cols);
   forRanges(X.rows, itemsPerTask(X.cols * factor.cols / 4, block), [&](Index first, Index count) {
     const Scratch<T> sums = F.makeSums(block);
     forBlocks(first, count, block, [&](Index i, Index rows) {
@@ -30,18 +30,22 @@ void multiplyByThin(const Dense<T>& X, const Dense<T>& factor, const Dense<T>& p
   });
 }
 
-// The inner dimension goes in chunks, so that a tile of B stays in L1 for a whole block of rows.
+// product = A·B, or Aᵀ·B. The inner dimension goes in chunks, so that a tile of B stays in L1 for a block of rows.
 template <class T>
-void multiplyByWide(Coefficients<T> A, const Dense<T>& B, const Dense<T>& product) {
-  constexpr Index kChunk = 64, kBlock = 64, kStripe = 8 * kTileCols<T>;
-  const Index block = itemsPerTask(B.rows * std::min(B.cols, kStripe), kBlock), stripes = divideUp(B.cols, kStripe);
-  parallelFor(divideUp(product.rows, block) * stripes, [&](Index task) {
-    const Index i = task / stripes * block, j = task % stripes * kStripe;
-    const Dense<T> C = product.block(i, std::min(block, product.rows - i), j, std::min(kStripe, B.cols - j));
+void multiplyByWide(const Dense<T>& A, bool isTransposed, const Dense<T>& B, const Dense<T>& product) {
+  constexpr Index kChunk = 64, kBlock = 64, kStripe = 16 * kWideCols<T>;
+  const Index band = itemsPerTask(B.rows * std::min(B.cols, kStripe), kBlock), stripes = divideUp(B.cols, kStripe);
+  parallelFor(divideUp(product.rows, band) * stripes, [&](Index task) {
+    const Index first = task / stripes * band, j = task % stripes * kStripe, cols = std::min(kStripe, B.cols - j);
+    alignas(64) T turned[kChunk * kBlock];
     Lookahead idle;
-    forBlocks(0, B.rows, kChunk, [&](Index s, Index inner) {
-      const Coefficients<T> part{A.values + i * A.rowStep + s * A.innerStep, A.rowStep, A.innerStep};
-      wideProduct(part, B.block(s, inner, j, C.cols), C, s == 0 ? Output::kOverwrite : Output::kAdd, idle);
+    forBlocks(first, std::min(band, product.rows - first), kBlock, [&](Index i, Index rows) {
+      forBlocks(0, B.rows, kChunk, [&](Index s, Index inner) {
+        const Dense<T> left = isTransposed ? A.block(s, inner, i, rows) : Dense<T>{turned, inner, rows, kBlock};
+        if (!isTransposed) transposeInto(A.block(i, rows, s, inner), left);
+        const Output output = s == 0 ? Output::kOverwrite : Output::kAdd;
+        wideProduct(left, B.block(s, inner, j, cols), product.block(i, rows, j, cols), output, idle);
+      });
     });
   });
 }
@@ -66,7 +70,7 @@ double multiply(const Call& call) {
   if (F.rows >= 64 && F.cols <= F.rows && X.rows >= 16) {
     multiplyByThin(X, F, product);
   } else {
-    multiplyByWide(asIs(X), F, product);
+    multiplyByWide(X, false, F, product);
   }
   return 0;
 }
@@ -76,15 +80,15 @@ template <class T>
 double multiplyTransposed(const Call& call) {
   const Dense<T> X = call.dense<T>(0), F = call.dense<T>(1, X.rows), product = call.dense<T>(2, X.cols, F.cols);
   if (fillIfEmpty(X.rows, product)) return 0;
-  if (F.cols >= 2 * kTileCols<T> || (F.cols > X.cols && X.rows < F.cols)) {
-    multiplyByWide(transposed(X), F, product);
+  if (F.cols >= 4 * kWideCols<T> || (F.cols > X.cols && X.rows < F.cols)) {
+    multiplyByWide(X, true, F, product);
     return 0;
   }
-  const Index block = blockRows<T>(X.cols);
-  sumOverSlabs(X.rows, block, product, [&](Index first, Index count, const Dense<T>& share) {
+  const Index block = blockRows<T>(X.cols, F.cols);
+  sumOverSlabs(X.rows, block, product, [&](Index first, Index count, const WidePanels<T>& share) {
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, wideSteps<T>(F.cols, block, X.cols));
-      wideProduct(transposed(F.band(i, rows)), X.band(i, rows), share, Output::kAdd, lookahead);
+      share.addProduct(F.band(i, rows), X.band(i, rows), 0, lookahead);
     });
   });
   return 0;

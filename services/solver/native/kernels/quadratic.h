@@ -2,14 +2,18 @@
 #pragma once
 
 #include "gather.h"
-#include "tiles.h"
+#include "wide_tiles.h"
 
 namespace KERNEL_SET {
 
 class Quadratic {
  public:
   explicit Quadratic(Index size)
-      : k(size), G(k * k), b(k), x(k), cholesky_(k * k), gradient_(k), solution_(k), isFree_(k) {}
+      : k(size), G(k * k), b(k), x(k), lower_(k, k), upper_(k, k), rest_(1, k), gradient_(k), solution_(k), isFree_(k) {
+    lower_.clear();
+    upper_.clear();
+    rest_.clear();
+  }
 
   // One coordinate step on x[t]. Returns the size of the projected gradient before it.
   double step(Index t) {
@@ -80,19 +84,12 @@ class Quadratic {
     }
     if (!factorize()) return false;
     const Index f = free_.size();
-    double* z = gradient_.data();
-    for (Index i = 0; i < f; i++) {
-      const double* L = &cholesky_[i * k];
-      double rest = b[free_[i]];
-      for (Index j = 0; j < i; j++) rest -= L[j] * z[j];
-      z[i] = rest * L[i];
-    }
+    double* z = rest_.values;
+    for (Index i = 0; i < f; i++) z[i] = b[free_[i]];
+    for (Index i = 0; i < f; i++) subtract(z[i] * inversePivots_[i], upper_.row(i), i + 1, f);
+    for (Index i = 0; i < f; i++) z[i] *= inversePivots_[i];
     std::fill(solution_.begin(), solution_.end(), 0.0);
-    for (Index i = f - 1; i >= 0; i--) {
-      const double* L = &cholesky_[i * k];
-      const double value = solution_[free_[i]] = z[i] * L[i];
-      for (Index j = 0; j < i; j++) z[j] -= L[j] * value;
-    }
+    for (Index i = f - 1; i >= 0; i--) subtract(solution_[free_[i]] = z[i] * inversePivots_[i], lower_.row(i), 0, i);
     for (Index t = 0; t < k; t++) gradient_[t] = -b[t];
     for (Index s : free_) {
       const double value = solution_[s];
@@ -101,24 +98,29 @@ class Quadratic {
     return true;
   }
 
-  // Cholesky's factor of the free block, row by row, with reciprocals on its diagonal. Leading rows that the last free
-  // set shares with this one are still right.
+  // rest ← rest − weight·row from `first` to `end`. It goes by whole vectors: the triangles hold zeros on the side of
+  // the diagonal, and what lies beyond the free block is never read.
+  ALWAYS_INLINE void subtract(double weight, const double* row, Index first, Index end) {
+    constexpr int L = kLanes<double>;
+    double* rest = rest_.values;
+    for (Index t = first / L * L; t < end; t += L) store(rest + t, load(rest + t) - weight * load(row + t));
+  }
+
+  // Factors the free block row by row. Leading rows that the last free set shares with this one are still right.
   bool factorize() {
     const auto firstNew = std::mismatch(free_.begin(), free_.end(), factored_.begin(), factored_.end()).first;
     factored_.assign(free_.begin(), firstNew);
     for (Index i = factored_.size(); i < Index(free_.size()); i++) {
       const double* g = &G[free_[i] * k];
-      double* L = &cholesky_[i * k];
-      double pivot = g[free_[i]];
+      double *rest = rest_.values, *L = lower_.row(i), pivot = g[free_[i]];
+      for (Index j = 0; j < i; j++) rest[j] = g[free_[j]];
+      for (Index j = 0; j < i; j++) subtract(L[j] = rest[j] * inversePivots_[j], upper_.row(j), j + 1, i);
       for (Index j = 0; j < i; j++) {
-        const double* above = &cholesky_[j * k];
-        double rest = g[free_[j]];
-        for (Index s = 0; s < j; s++) rest -= L[s] * above[s];
-        L[j] = rest * above[j];
+        upper_.row(j)[i] = L[j];
         pivot -= L[j] * L[j];
       }
       if (!(pivot > kNegligible * g[free_[i]])) return false;
-      L[i] = 1 / std::sqrt(pivot);
+      inversePivots_[i] = 1 / std::sqrt(pivot);
       factored_.push_back(free_[i]);
     }
     return true;
@@ -133,7 +135,9 @@ class Quadratic {
     }
   }
 
-  std::vector<double> cholesky_, gradient_, solution_;
+  // Cholesky's factor without its diagonal, and its transpose. Both are there so that every step is along a row.
+  Scratch<double> lower_, upper_, rest_;
+  std::vector<double> inversePivots_ = std::vector<double>(k), gradient_, solution_;
   std::vector<char> isFree_;
   std::vector<Index> free_, factored_, violators_;
 };
@@ -159,7 +163,7 @@ class GatheredGram {
           store(weighted_.row(at) + t, weight * f);
         }
       }
-      wideProduct<T>(transposed<T>(weighted_), rows_.band(0, length), gram_, Output::kAdd, idle);
+      wideProduct<T>(weighted_, rows_.band(0, length), gram_, Output::kAdd, idle);
     }
     return gram_;
   }

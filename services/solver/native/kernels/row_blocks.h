@@ -1,15 +1,18 @@
 // How a pass over a dense matrix is cut up: into slabs, the tasks of threads, and those into blocks that fit the cache.
 #pragma once
 
-#include "tiles.h"
+#include "thin_factor.h"
+#include "wide_tiles.h"
 
 namespace KERNEL_SET {
 
-// Rows in a block of an m × n matrix. The block and the next one, being fetched, share L2 with the factors.
+// Rows in a block of a matrix. The block and the next one, being fetched, should share L2 with the factors. But each
+// block also passes once over a factor of rank k, which only many rows pay for.
 template <class T>
-Index blockRows(Index cols) {
-  constexpr Index kBlockBytes = 192 << 10, kFewest = 16, kMost = 64;
-  return std::clamp<Index>(kBlockBytes / (cols * sizeof(T)) / kFewest * kFewest, kFewest, kMost);
+Index blockRows(Index cols, Index k) {
+  constexpr Index kBlockBytes = 256 << 10, kStep = 16, kMost = 64;
+  const Index fitting = kBlockBytes / (cols * sizeof(T));
+  return std::clamp<Index>(std::max(fitting, 3 * k / 2) / kStep * kStep, kStep, kMost);
 }
 
 // Calls `work(first, count)` on each block of the rows from `first` on.
@@ -29,22 +32,18 @@ void sumOverSlabs(Index rows, Index block, const Dense<T>& result, Work work) {
   constexpr Index kMostSlabs = 64;
   const Index longEnough = std::max({std::min(32 * k, rows / 4), rows / kMostSlabs, itemsPerTask(n * k)});
   const Index slab = roundUp(divideUp(rows, roundUp(divideUp(rows, longEnough), rows > longEnough ? 2 : 1)), block);
-  Scratch<T> total(k, n);
-  total.clear();
+  const WidePanels<T> total(n, k);
   Turns turns;
   forRanges(rows, slab, [&](Index first, Index count) {
     if (first == 0) {
       work(first, count, total);
       return turns.take(0, [] {});
     }
-    Scratch<T> share(k, n);
-    share.clear();
+    const WidePanels<T> share(n, k);
     work(first, count, share);
-    turns.take(first / slab, [&] {
-      for (Index at = 0; at < k * total.stride; at++) total.values[at] += share.values[at];
-    });
+    turns.take(first / slab, [&] { total.add(share); });
   });
-  transposeInto<T>(total, result);
+  total.copyTo(result);
 }
 
 }  // namespace KERNEL_SET

@@ -164,16 +164,16 @@ double updateRowsInPass(const Call& call) {
   constexpr size_t kNext = Rule<T>::kArguments;
   const Dense<T>&W = rule.W, X = call.dense<T>(kNext, W.rows), product = call.dense<T>(kNext + 2, X.cols, W.cols);
   const ThinFactor<T> F(call.dense<T>(kNext + 1, X.cols, W.cols));
-  const Index block = blockRows<T>(X.cols), steps = F.steps(block) + wideSteps<T>(W.cols, block, X.cols);
+  const Index block = blockRows<T>(X.cols, W.cols), steps = F.steps(block) + wideSteps<T>(W.cols, block, X.cols);
   std::vector<double> violations(divideUp(X.rows, block));
-  sumOverSlabs(X.rows, block, product, [&](Index first, Index count, const Dense<T>& share) {
+  sumOverSlabs(X.rows, block, product, [&](Index first, Index count, const WidePanels<T>& share) {
     const Scratch<T> sums = F.makeSums(block);
     Updater<T> updater(rule);
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, steps);
       F.multiply(X.band(i, rows), sums, rule.B.band(i, rows), lookahead);
       violations[i / block] = updater.update(i, rows);
-      wideProduct(transposed(W.band(i, rows)), X.band(i, rows), share, Output::kAdd, lookahead);
+      share.addProduct(W.band(i, rows), X.band(i, rows), 0, lookahead);
     });
   });
   double total = 0;

@@ -1,6 +1,6 @@
 // The softmax of rows, and the dual of entropic optimal transport, which is built on it.
-#include "tiles.h"
 #include "vector_math.h"
+#include "wide_tiles.h"
 
 namespace KERNEL_SET {
 namespace {
@@ -45,11 +45,12 @@ double softmaxRows(const Call& call) {
 template <class T>
 void blockProduct(const Dense<T>& A, const Dense<T>& B, const Dense<T>& C) {
   constexpr Index kChunk = 64;
+  const Scratch<T> turned = paddedTranspose(A);
   Lookahead idle;
   for (Index s = 0; s < B.rows; s += kChunk) {
     stopIfCancelled();
     const Index inner = std::min(kChunk, B.rows - s);
-    wideProduct(asIs(A.block(0, A.rows, s, inner)), B.band(s, inner), C, s == 0 ? Output::kOverwrite : Output::kAdd,
+    wideProduct(turned.band(s, inner), B.band(s, inner), C, s == 0 ? Output::kOverwrite : Output::kAdd,
                 idle);
   }
 }

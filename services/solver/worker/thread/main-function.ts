@@ -12,6 +12,7 @@ import { findMethod } from '../../catalog.js';
 import { type Host, type MapCall, mapInPlace } from '../../contract/context.js';
 import { executeMethod } from '../../contract/execute.js';
 import { locationKey, type MainOutcome, type MainUnit, type ToThread } from '../protocol.js';
+import { openSpilled } from '../spill.js';
 import { isSet, post } from './channel.js';
 import type { Recorder } from './recorder.js';
 import { share } from './sharing.js';
@@ -70,7 +71,9 @@ export class MainFunction {
   }
 
   private valueOf(input: StoredInput): Value {
-    const value = unpackValue(this.unit.data.get(locationKey(input)) as Entries, input.path);
+    const { inputs, data, spilled } = this.unit;
+    const onDisk = [...spilled].find(([name]) => inputs[name] === input)?.[1];
+    const value = unpackValue(onDisk ? openSpilled(onDisk) : (data.get(locationKey(input)) as Entries), input.path);
     return input.transpose ? transposeValue(value) : value;
   }
 

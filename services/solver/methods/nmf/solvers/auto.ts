@@ -5,13 +5,13 @@
 import { copy, type Dense, mapStored } from '../../../../core/data/matrix.js';
 import { selectColumns } from '../../../../core/data/rearrange.js';
 import type { Step } from '../../../contract/iterate.js';
-import { atLeast, columnNorms, extrapolateRatios, scaleColumns, sumOfSquares } from '../../../numerics/elementwise.js';
+import { meanOf } from '../../../numerics/banded.js';
+import { atLeast, columnNorms, extrapolateRatios, scaleColumns } from '../../../numerics/elementwise.js';
 import { type RowRule, sweeps } from '../../../numerics/least-squares.js';
-import { flip, observedMean } from '../../../numerics/observed.js';
 import { solveForW } from '../fixed-components.js';
-import { type Factors, lossOf, misfit, type Problem, penalties, type Solver } from '../problem.js';
+import { type Factors, inPrecision, lossOf, misfit, type Problem, penalties, type Solver } from '../problem.js';
 import { alternation } from './alternation.js';
-import { multiplicativeStep } from './multiplicative.js';
+import { multiplicativeIteration } from './multiplicative.js';
 
 /** Extrapolating from a raw start can kill components. */
 const PLAIN_ITERATIONS = 3;
@@ -29,8 +29,10 @@ interface State extends Factors {
   lows: number[];
 }
 
-export function auto(problem: Problem, maxIterations: number): Solver<State> {
-  return problem.beta === 2 ? extrapolatedHals(problem) : extrapolatedMultiplicative(problem, maxIterations);
+/** It iterates on `working`, which is `exact` or a rounded copy of it, and takes its last step on `exact`. */
+export function auto(working: Problem, exact: Problem, maxIterations: number): Solver<State> {
+  const solver = working.beta === 2 ? extrapolatedHals(working) : extrapolatedMultiplicative(working, maxIterations);
+  return { ...solver, finish: (state) => finish(exact, inPrecision(solver.finish(state), exact.data.precision)) };
 }
 
 function start({ W, F }: Factors): State {
@@ -42,7 +44,7 @@ function start({ W, F }: Factors): State {
 function extrapolatedHals(problem: Problem): Solver<State> {
   const alternate = alternation(problem);
   const order = sweeps(problem.k, 3);
-  const exactFit = problem.tol * lossOf(problem, sumOfSquares(problem.data.X) / 2);
+  const exactFit = problem.tol * lossOf(problem, problem.data.totals.squares / 2);
   const step = (state: State, iteration: number): Step => {
     const { anchors } = state;
     const momentum = iteration > PLAIN_ITERATIONS ? state.momentum : 0;
@@ -62,7 +64,7 @@ function extrapolatedHals(problem: Problem): Solver<State> {
     state.previousLoss = loss;
     return outcome;
   };
-  return { start, step, finish: ({ best }) => finish(problem, best) };
+  return { start, step, finish: ({ best }) => best };
 }
 
 /**
@@ -70,19 +72,16 @@ function extrapolatedHals(problem: Problem): Solver<State> {
  * whole iteration: moving W before H has answered it oscillates. The loss costs a pass, so it is looked at rarely.
  */
 function extrapolatedMultiplicative(problem: Problem, maxIterations: number): Solver<State> {
-  const { data, k, onW, onH } = problem;
   // An entry at 0 could never return, and one far below the others would take too long.
-  const typicalEntry = Math.sqrt(observedMean(data) / k);
+  const typicalEntry = Math.sqrt(meanOf(problem.data) / problem.k);
   const floor = Math.fround(Math.min(1e-5 * typicalEntry, (100 * problem.floor) / typicalEntry));
-  const updateW = multiplicativeStep(data, problem, { ...onW, floor });
-  const updateF = multiplicativeStep(flip(data), problem, { ...onH, floor });
+  const advance = multiplicativeIteration(problem, { floor }, { floor });
   const step = (state: State, iteration: number): Step => {
-    const { W, F, anchors } = state;
+    const { anchors } = state;
     const momentum = iteration > PLAIN_ITERATIONS ? state.momentum : 0;
     if (iteration > 1)
       for (const name of ['W', 'F'] as const) extrapolateRatios(state[name], anchors[name], momentum, 2);
-    updateW(W, F);
-    updateF(F, W);
+    advance(state);
     if (iteration > 1 && iteration % SPAN > 0 && iteration < maxIterations) return {};
     const loss = lossOf(problem, misfit(problem, state) + penalties(problem, state));
     const outcome = keepBest(state, state, loss, { looks: 2, gain: 2 * problem.tol, exactFit: 0 });
@@ -98,7 +97,7 @@ function extrapolatedMultiplicative(problem: Problem, maxIterations: number): So
   return {
     start: ({ W, F }) => start({ W: atLeast(floor, W), F: atLeast(floor, F) }),
     step,
-    finish: ({ best }) => finish(problem, { W: best.W, F: mapStored(best.F, (entry) => (entry > floor ? entry : 0)) }),
+    finish: ({ best }) => ({ W: best.W, F: mapStored(best.F, (entry) => (entry > floor ? entry : 0)) }),
   };
 }
 

@@ -1,6 +1,7 @@
 /** `mu`: multiplicative updates for any β (Févotte and Idier 2011), with scikit-learn's thresholds. */
-import { type Dense, precisionOf, zeros } from '../../../../core/data/matrix.js';
-import { type MultiplicativeOptions, multiplicativeUpdate } from '../../../numerics/elementwise.js';
+import { type Dense, zeros } from '../../../../core/data/matrix.js';
+import { addOverBands, type Band } from '../../../numerics/banded.js';
+import { combine, type MultiplicativeOptions, multiplicativeUpdate } from '../../../numerics/elementwise.js';
 import { type Divergence, modelProduct, observedModelProduct } from '../../../numerics/model.js';
 import { dataTimes, flip, type Observed } from '../../../numerics/observed.js';
 import { type Factors, lossOf, misfit, type Problem, penalties, type Solver } from '../problem.js';
@@ -9,24 +10,45 @@ import { alternation } from './alternation.js';
 const FLUSH = 2 ** -52;
 export const CHECK_EVERY = 10;
 
-/** Makes the half-step W ← W ∘ (N/P)^γ, with N = (X ∘ Y^(β−2))·F and P = Y^(β−1)·F. */
-export function multiplicativeStep(
-  data: Observed,
-  { beta, floor, k }: Divergence & { k: number },
-  options: MultiplicativeOptions,
-): (W: Dense, F: Dense) => void {
-  const exponent = beta < 1 ? 1 / (2 - beta) : beta > 2 ? 1 / (beta - 1) : 1;
-  const N = zeros(data.flipped ? data.X.cols : data.X.rows, k, precisionOf(data.X));
-  return (W, F) => {
-    if (beta === 2) dataTimes(data, F, N);
-    else modelProduct(data, W, F, { exponent: beta - 2, floor: beta < 2 ? floor : 0 }, N);
-    const P = observedModelProduct(data, W, F, { exponent: beta - 1, floor: beta < 1 ? floor : 0 });
-    multiplicativeUpdate(W, N, P, { ...options, exponent });
-  };
+/** Of the half-step W ← W ∘ (N/P)^γ: writes N = (X ∘ Y^(β−2))·F, and returns P = Y^(β−1)·F. */
+function findTerms(data: Observed, { beta, floor }: Divergence, W: Dense, F: Dense, N: Dense): Dense {
+  if (beta === 2) dataTimes(data, F, N);
+  else modelProduct(data, W, F, { exponent: beta - 2, floor: beta < 2 ? floor : 0 }, N);
+  return observedModelProduct(data, W, F, { exponent: beta - 1, floor: beta < 1 ? floor : 0 });
 }
 
-export const stepForW = (problem: Problem): ReturnType<typeof multiplicativeStep> =>
-  multiplicativeStep(problem.data, problem, { ...problem.onW, flush: problem.beta < 1 ? FLUSH : 0 });
+const exponentFor = (beta: number): number => (beta < 1 ? 1 / (2 - beta) : beta > 2 ? 1 / (beta - 1) : 1);
+
+/** Makes the half-step for a band's rows of W. */
+export function stepForW(
+  problem: Problem,
+  options: MultiplicativeOptions = { flush: problem.beta < 1 ? FLUSH : 0 },
+): (band: Band, factors: Factors) => void {
+  const N = zeros(problem.data.rows, problem.k, problem.data.precision);
+  const rule = { ...options, ...problem.onW, exponent: exponentFor(problem.beta) };
+  return ({ data, rowsOf }, { W, F }) =>
+    multiplicativeUpdate(rowsOf(W), rowsOf(N), findTerms(data, problem, rowsOf(W), F, rowsOf(N)), rule);
+}
+
+/** Makes the iteration "W, then H". It passes over the data once: each band adds its terms for H as its W is renewed. */
+export function multiplicativeIteration(
+  problem: Problem,
+  forW: MultiplicativeOptions | undefined,
+  forH: MultiplicativeOptions,
+): (factors: Factors) => undefined {
+  const { data, k, beta, onH } = problem;
+  const updateW = stepForW(problem, forW);
+  const N = zeros(data.cols, k, data.precision);
+  return (factors) => {
+    let P: Dense | undefined;
+    addOverBands(data, N, (band, share) => {
+      updateW(band, factors);
+      const term = findTerms(flip(band.data), problem, factors.F, band.rowsOf(factors.W), share);
+      P = P ? combine(1, P, 1, term, P) : term;
+    });
+    multiplicativeUpdate(factors.F, N, P as Dense, { ...forH, ...onH, exponent: exponentFor(beta) });
+  };
+}
 
 export interface Errors {
   firstError: number;
@@ -45,7 +67,7 @@ export function hasLevelled(state: Errors, error: number, tol: number): boolean 
 }
 
 export function multiplicative(problem: Problem): Solver<Factors & Errors> {
-  const advance = problem.beta === 2 && !problem.data.gaps ? fusedIteration(problem) : generalIteration(problem);
+  const advance = problem.beta === 2 && !problem.data.whole?.gaps ? fusedIteration(problem) : multiplicativeIteration(problem, undefined, { flush: problem.beta <= 1 ? FLUSH : 0 });
   return {
     start: (factors) => ({ ...factors, ...startErrors(problem, factors) }),
     step(state, iteration) {
@@ -65,15 +87,4 @@ type Iteration = (factors: Factors) => number | undefined;
 function fusedIteration(problem: Problem): Iteration {
   const alternate = alternation(problem);
   return (factors) => alternate(factors, { method: 'multiplicative' }, { method: 'multiplicative' }).misfit;
-}
-
-function generalIteration(problem: Problem): Iteration {
-  const { data, beta, onH } = problem;
-  const updateW = stepForW(problem);
-  const updateF = multiplicativeStep(flip(data), problem, { ...onH, flush: beta <= 1 ? FLUSH : 0 });
-  return ({ W, F }) => {
-    updateW(W, F);
-    updateF(F, W);
-    return undefined;
-  };
 }

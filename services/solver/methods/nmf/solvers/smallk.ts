@@ -1,5 +1,6 @@
 /** `bpp`, `rank2` and `hals` as SmallK has them. They stop when the projected gradient has shrunk by `tol`. */
 import { type Dense, dense, row } from '../../../../core/data/matrix.js';
+import { wholeOf } from '../../../numerics/banded.js';
 import {
   columnNorms,
   combine,
@@ -24,10 +25,10 @@ interface State extends Factors {
 }
 
 export function smallK(problem: Problem, name: 'bpp' | 'rank2' | 'hals'): Solver<State> {
-  const { data, tol } = problem;
+  const [{ X }, { tol }] = [wholeOf(problem.data), problem];
   const misfitOf = squaredMisfit(problem);
   return {
-    start: ({ W, F }) => ({ W, F, XF: multiply(data.X, F), XtW: multiplyTransposed(data.X, W), firstGradient: 0 }),
+    start: ({ W, F }) => ({ W, F, XF: multiply(X, F), XtW: multiplyTransposed(X, W), firstGradient: 0 }),
     step(state, iteration) {
       (name === 'hals' ? halsIteration : exactIteration)(state, problem);
       if (name === 'rank2') normalize(state);
@@ -58,13 +59,13 @@ function normalize(state: State): State {
 
 function exactIteration({ W, F, XF, XtW }: State, { data, k }: Problem): void {
   updateRows(F, XtW, gram(W), exactRule(k));
-  updateFactorAndProject(data, { W, F, G: gram(F), B: XF }, exactRule(k), XtW);
+  updateFactorAndProject(wholeOf(data), { W, F, G: gram(F), B: XF }, exactRule(k), XtW);
 }
 
 function halsIteration({ W, F, XF, XtW }: State, { data }: Problem): void {
   sweepToUnitColumns(W, XF, gram(F));
-  updateRows(F, multiplyTransposed(data.X, W, XtW), gram(W), { method: 'sweeps' });
-  multiply(data.X, F, XF);
+  updateRows(F, multiplyTransposed(wholeOf(data).X, W, XtW), gram(W), { method: 'sweeps' });
+  multiply(wholeOf(data).X, F, XF);
 }
 
 /** A sweep that rescales each column at once, without making up for it in G or B. SmallK's numbers depend on that. */

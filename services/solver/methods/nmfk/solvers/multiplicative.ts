@@ -11,7 +11,8 @@ import {
 } from '../../../numerics/elementwise.js';
 import { machineEpsilon, modelProduct, sampleModel } from '../../../numerics/model.js';
 import { dataTimes } from '../../../numerics/observed.js';
-import { gram, keptTranspose, multiply } from '../../../numerics/products.js';
+import { gram, multiply } from '../../../numerics/products.js';
+import { keptTranspose } from '../../../numerics/stripes.js';
 import { sweepRanks } from '../../../numerics/rank-sweep.js';
 import type { Factors } from '../../nmf/problem.js';
 import type { Problem } from '../problem.js';

@@ -2,7 +2,8 @@
 import { type Dense, mapStored, type Sparse } from '../../../../core/data/matrix.js';
 import { atLeast, multiplicativeUpdate, sum } from '../../../numerics/elementwise.js';
 import { machineEpsilon } from '../../../numerics/model.js';
-import { keptTranspose, multiply } from '../../../numerics/products.js';
+import { multiply } from '../../../numerics/products.js';
+import { keptTranspose } from '../../../numerics/stripes.js';
 import type { SolverOptions } from '../settings.js';
 import { type Biases, FLOOR_EVERY, type Model, predictAt, type Schedule, type Solution } from './solution.js';
 

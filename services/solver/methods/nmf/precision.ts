@@ -1,0 +1,23 @@
+/** Iterating to a loose tolerance needs no more than float32, which is twice as fast as float64. */
+import { withPrecision } from '../../../core/data/matrix.js';
+import { asOneBand } from '../../numerics/banded.js';
+import { unstriped } from '../../numerics/stripes.js';
+import type { Problem } from './problem.js';
+
+/** Below this many multiply-adds in a product, an iteration is over in a moment in either precision. */
+const WORTH_A_COPY = 2 ** 21;
+/** A finer tolerance could drown in the rounding of float32. */
+const FINEST_TOL = 1e-5;
+
+/** The problem to iterate on, and the one on which to solve for W and measure the error. They may be the same. */
+export function splitByPrecision(problem: Problem): { working: Problem; exact: Problem } {
+  const { data, k, beta, tol } = problem;
+  const { whole, totals } = data;
+  const suits = whole && !whole.gaps && data.precision === 'float64' && (beta === 1 || beta === 2);
+  if (!suits || tol < FINEST_TOL || whole.X.values.length * k < WORTH_A_COPY) return { working: problem, exact: problem };
+  const { X } = whole;
+  return {
+    working: { ...problem, data: asOneBand({ ...whole, X: withPrecision(X, 'float32') }, totals) },
+    exact: { ...problem, data: asOneBand({ ...whole, X: X.sparse ? unstriped(X) : X }, totals) },
+  };
+}
