@@ -1,19 +1,21 @@
-/**
- * jrsickls, mowgli and nmfem on one thread. The originals need R or PyTorch, so the baselines are their recorded CPU
- * times for the same data and settings on a machine of this kind, not times from this run.
- */
+/** jrsickls, mowgli and nmfem on one thread. Only mowgli's original is run; the other baselines are recorded CPU times. */
 import { readFileSync } from 'node:fs';
-import { fromRows, mapStored } from '../../services/core/data/matrix.js';
+import { fromRows, mapStored, toDense } from '../../services/core/data/matrix.js';
 import { selectRows, transpose } from '../../services/core/data/rearrange.js';
 import { type Json, type LabelledArray, labelled } from '../../services/core/data/value.js';
 import { adjustedRandIndex } from '../../services/solver/numerics/clustering/index.js';
 import { lineTotals } from '../../services/solver/numerics/statistics/lines.js';
 import { positions, topK } from '../../services/solver/numerics/statistics/order.js';
+import { withMatrixFiles } from '../support/exchange.js';
 import { runInProcess, type TimedRun } from '../support/in-process.js';
+import { runPeer } from '../support/python.js';
 import { type Measurement, median, round, type Suite } from '../support/report.js';
 import { runAlone } from '../support/run-alone.js';
 import { simulatedCells, travellers } from '../support/samples.js';
 import { evenlySparse } from '../support/workloads.js';
+
+/** Its pins bring PyTorch 1.13, about 2 GB. */
+const MOWGLI = { script: 'mowgli_fit.py', environment: 'mowgli', packages: ['mowgli==0.4.0'] };
 
 const CASES: Record<string, () => Promise<Measurement>> = {
   jrsickls: jrsicklsOnSample,
@@ -43,6 +45,22 @@ function speedUp(what: string, runs: TimedRun[], recorded: number, atLeast: numb
   const times = runs.map(({ seconds }) => seconds);
   const detail = `${times.map(round).join(', ')} s against a recorded ${recorded} s (the original was not run); ${quality}`;
   return { what, value: recorded / median(times), unit: 'x faster', atLeast, detail };
+}
+
+function besideMowgli(
+  what: string,
+  views: (LabelledArray & { name: string })[],
+  params: { latent_dim: number; max_iter: number },
+  runs: TimedRun[],
+  quality: string,
+): Measurement {
+  const matrices = Object.fromEntries(views.map(({ name, data }) => [name, toDense(data)]));
+  const peer = withMatrixFiles(matrices, (files) =>
+    runPeer<{ seconds: number; loss: number; version: string }>(MOWGLI, { files, ...params }),
+  );
+  const times = runs.map(({ seconds }) => seconds);
+  const detail = `${times.map(round).join(', ')} s, ${quality}; ${peer.version} ${round(peer.seconds)} s, loss ${peer.loss.toFixed(4)}`;
+  return { what, value: peer.seconds / median(times), unit: 'x faster', atLeast: 5, detail };
 }
 
 const listed = (runs: TimedRun[], metric: string, digits: number): string =>
@@ -83,8 +101,14 @@ async function mowgliOnSample(): Promise<Measurement> {
   const h_init = views.map(({ name }) => runs[0].artifacts[`loadings_${name}`]);
   const check = await runInProcess('mowgli', { views, h_init }, { latent_dim: 5, max_iter: 1, tol_residual: 1e-3 });
   const closely = (check.artifacts.losses as LabelledArray).data.values[0].toFixed(4);
-  const quality = `loss ${listed(runs, 'loss', 4)} (the first, solved closely: ${closely}) against 0.6108`;
-  return speedUp('mowgli, 300 cells x 300 features, k 5, 4 iterations', runs, 27, 5, quality);
+  const quality = `loss ${listed(runs, 'loss', 4)} (the first, solved closely: ${closely})`;
+  return besideMowgli(
+    'mowgli, 300 cells x 300 features, k 5, 4 iterations',
+    views,
+    { latent_dim: 5, max_iter: 4 },
+    runs,
+    quality,
+  );
 }
 
 async function mowgliOnPlanted(): Promise<Measurement> {
@@ -92,8 +116,14 @@ async function mowgliOnPlanted(): Promise<Measurement> {
   const { x, true_labels } = JSON.parse(readFileSync(file, 'utf8')).inputs;
   const views = ['rna', 'atac'].map((name) => ({ ...labelled(fromRows(x[name])), name }));
   const runs = await threeSeeds('mowgli', { views }, { latent_dim: 4, n_clusters: 4 });
-  const quality = `loss ${listed(runs, 'loss', 4)} against 0.1118; ARI ${agreements(runs, true_labels)} against 1`;
-  return speedUp('mowgli, 60 cells x 140 features, k 4, to convergence', runs, 11.7, 5, quality);
+  const quality = `loss ${listed(runs, 'loss', 4)}, ARI ${agreements(runs, true_labels)}`;
+  return besideMowgli(
+    'mowgli, 60 cells x 140 features, k 4, to convergence',
+    views,
+    { latent_dim: 4, max_iter: 100 },
+    runs,
+    quality,
+  );
 }
 
 async function nmfemOnFirstRows(): Promise<Measurement> {

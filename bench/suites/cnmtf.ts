@@ -3,7 +3,7 @@ import { tabulate } from '../../services/core/data/matrix.js';
 import { fromTriplets } from '../../services/core/data/rearrange.js';
 import { labelled, numberedLabels, table, type Value } from '../../services/core/data/value.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
-import { runInProcess } from '../support/in-process.js';
+import { runInProcess, runWarm } from '../support/in-process.js';
 import { type Measurement, round, type Suite } from '../support/report.js';
 
 const FIT = { k1: 20, estimate_par: false, wparameters: { gamma1: 1.65, gamma2: 2.29, gamma3: 0.25 } };
@@ -30,11 +30,11 @@ function againstStated(what: string, seconds: number, stated: number): Measureme
 }
 
 export const suite: Suite = async function* () {
-  const scored = await runInProcess('cnmtf-score', study(100, 50), { ...FIT, randomisations: 100 });
+  const scored = await runWarm('cnmtf-score', study(100, 50), { ...FIT, randomisations: 100 });
   yield againstStated('cnmtf-score, 100 variants x 50 patients, 10 runs and 100 null runs', scored.seconds, 3.5);
   const { artifacts, metrics } = scored;
   const model = { kind: 'model', method: 'cnmtf-score', params: {}, artifacts, metrics } as const;
-  yield againstStated('cnmtf-analyze on that', (await runInProcess('cnmtf-analyze', { model }, {})).seconds, 1.3);
+  yield againstStated('cnmtf-analyze on that', (await runWarm('cnmtf-analyze', { model }, {})).seconds, 1.3);
   const single = { ...FIT, run_t_exp: 1, iters: 120, score_pvalues: false };
   const { seconds } = await runInProcess('cnmtf-score', study(3000, 1000), single);
   yield againstStated('cnmtf-score, 3000 x 1000, one run of 120 iterations', seconds, 24);

@@ -3,7 +3,7 @@
  * package, so each baseline is the time it took, on another occasion, on a cohort of that size.
  */
 import { row, tabulate, toDense, toSparse } from '../../services/core/data/matrix.js';
-import type { Json, LabelledArray } from '../../services/core/data/value.js';
+import type { LabelledArray } from '../../services/core/data/value.js';
 import { labelled, numberedLabels, table } from '../../services/core/data/value.js';
 import { normalized, rankProfiles, stairByGene } from '../../services/solver/methods/netnorm/profiles.js';
 import type { Scores } from '../../services/solver/methods/netnorm/scores.js';
@@ -11,7 +11,7 @@ import { comparablePairs } from '../../services/solver/methods/netnorm/survival/
 import { fitSvm, support } from '../../services/solver/methods/netnorm/survival/svm.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
 import { positions } from '../../services/solver/numerics/statistics/order.js';
-import { runInProcess } from '../support/in-process.js';
+import { runInProcess, runWarm } from '../support/in-process.js';
 import { plantedGraph } from '../support/planted-graph.js';
 import { type Measurement, round, type Suite, timed } from '../support/report.js';
 import { runAlone } from '../support/run-alone.js';
@@ -46,17 +46,16 @@ export const suite: Suite = async function* (only) {
   const isChosen = (word: string): boolean => only.length === 0 || only.includes(word);
   const { inputs, outcomes, survival } = syntheticCohort();
   if (isChosen('speed')) {
-    const represent = (params: Record<string, Json>) => runInProcess('netnorm', inputs, params);
-    const stair = await represent({ k: K });
+    const stair = await runWarm('netnorm', inputs, { k: K });
     yield against(`NetNorM, k = ${K}`, 2.3, stair.seconds);
-    const smooth = await represent({ preset: 'NS' });
+    const smooth = await runInProcess('netnorm', inputs, { preset: 'NS' });
     yield against('smoothing, alpha = 0.5', 10.5, smooth.seconds);
 
     const [scores, patients] = [scoresOf(smooth.artifacts.X as LabelledArray), positions(PATIENTS)];
     const qn = await timed(() => normalized(rankProfiles(scores, 'qn', 0), { patients, reference: patients, k: 0 }));
     yield against('quantile normalisation', 4.4, qn.seconds);
 
-    const nmf = await runInProcess('netnorm-stratify', { X: stair.artifacts.X }, { preset: 'raw', n: 5 });
+    const nmf = await runWarm('netnorm-stratify', { X: stair.artifacts.X }, { preset: 'raw', n: 5 });
     yield against('NMF, 5 subtypes', 4.3, nmf.seconds, `; ${nmf.metrics.n_iter} iterations`);
 
     const profiles = rankProfiles(scoresOf(stair.artifacts.X as LabelledArray), 'stair', K);

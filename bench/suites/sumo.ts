@@ -40,14 +40,23 @@ async function* compareOnCohort(): AsyncIterable<Measurement> {
   const matrices = Object.fromEntries(['a', 'b', 'c'].map((name) => [name, plantedLayer(name)]));
   const peer = askPeer<{ prepare: number; run: number; labels: number[]; signs: number[] }>(matrices, { k, n });
   const prepared = await runInProcess('sumo-prepare', { layers: Object.values(matrices).map((A) => labelled(A)) }, {});
-  const clustered = await runInProcess('sumo-run', { network: prepared.artifacts.network, signs: labelledVector(peer.signs) }, { k, n });
+  const clustered = await runInProcess(
+    'sumo-run',
+    { network: prepared.artifacts.network, signs: labelledVector(peer.signs) },
+    { k, n },
+  );
   const truth = Array.from({ length: samples }, (_, i) => i % k);
   const [ours, theirs] = [(clustered.artifacts.assignments as LabelledArray).data.values, peer.labels].map((labels) =>
     adjustedRandIndex(labels, truth).toFixed(3),
   );
   const filesNote = `${peer.version} also reads text and writes its files and pictures`;
   yield faster(`sumo-prepare, 3 layers of ${features} x ${samples}`, prepared.seconds, peer.prepare, filesNote);
-  yield faster(`sumo-run on them, k = ${k}, n = ${n}`, clustered.seconds, peer.run, `ARI ${ours} against ${theirs}, from the same signs ${peer.signs}`);
+  yield faster(
+    `sumo-run on them, k = ${k}, n = ${n}`,
+    clustered.seconds,
+    peer.run,
+    `ARI ${ours} against ${theirs}, from the same signs ${peer.signs}`,
+  );
 }
 
 async function compareInterpret(): Promise<Measurement> {

@@ -29,6 +29,13 @@ function summarizeInput(input: Value | Model): Summary | Model<Summary> {
   return { ...input, artifacts: Object.fromEntries(artifacts) };
 }
 
+/** The median of three runs after a first. A solver's threads last, so its runs meet compiled code, as these do. */
+export async function runWarm(...request: Parameters<typeof runInProcess>): Promise<TimedRun> {
+  const runs: TimedRun[] = [];
+  for (let i = 0; i < 4; i++) runs.push(await runInProcess(...request));
+  return runs.slice(1).sort((a, b) => a.seconds - b.seconds)[1];
+}
+
 export async function runInProcess(
   name: string,
   inputs: Record<string, Value | Value[] | Model>,

@@ -25,7 +25,11 @@ const COMMANDS = {
     flags: {
       status: { type: 'string', enum: STATUSES, description: 'Only runs in this state.' },
       method: { type: 'string', description: 'Only runs of this method.' },
-      label: { type: 'array', items: { type: 'string' }, description: 'Only runs with these labels: key=value, separated by commas.' },
+      label: {
+        type: 'array',
+        items: { type: 'string' },
+        description: 'Only runs with these labels: key=value, separated by commas.',
+      },
       limit: { type: 'integer', minimum: 1, description: 'The most runs, newest first; 50 by default.' },
     },
     words: [0, 0],

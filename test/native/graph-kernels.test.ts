@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest';
-import { copy, tabulate, toRows, toSparse } from '../../services/core/data/matrix.js';
-import { neighbourSums } from '../../services/solver/numerics/neighbour-sums.js';
-import { multiply } from '../../services/solver/numerics/products.js';
+import { copy, tabulate, toRows } from '../../services/core/data/matrix.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
 import { combineRows, ratioStep, rootStep } from '../../services/solver/numerics/scaled-rows.js';
 import { argmax } from '../../services/solver/numerics/statistics/index.js';
@@ -12,15 +10,6 @@ const ROWS = 5;
 const root = (x) => Math.sqrt(Math.max(x, 0));
 
 onEachKernelSet(() => {
-  test.each([1, 8, 21, 110])('neighbour sums of %i columns are the product', (cols) => {
-    const random = randomStream(cols);
-    for (const precision of ['float32', 'float64']) {
-      const A = toSparse(random.uniformMatrix(30, 17, precision), (x) => x < 0.1);
-      const F = random.normalMatrix(17, cols, precision);
-      expectClose(neighbourSums(A, F), multiply(A, F), { atol: precision === 'float32' ? 1e-6 : 1e-14 });
-    }
-  });
-
   test.each([
     [1, 'float64', 'sum'],
     [8, 'float64', 'length'],

@@ -15,8 +15,16 @@ import {
 } from '../../services/solver/numerics/least-squares.js';
 import { divergence, modelProduct, observedModelProduct, sampleModel } from '../../services/solver/numerics/model.js';
 import { dataTimes, flip, observe } from '../../services/solver/numerics/observed.js';
-import { gram, multiply, multiplyTransposed, transposed } from '../../services/solver/numerics/products.js';
+import {
+  addSparseRows,
+  gram,
+  multiply,
+  multiplyTransposed,
+  transposed,
+} from '../../services/solver/numerics/products.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
+import { largestFirst } from '../../services/solver/numerics/ranking.js';
+import { topK } from '../../services/solver/numerics/statistics/order.js';
 import { onEachKernelSet, withThreads } from '../support/kernels.js';
 
 function naiveProduct(A, B) {
@@ -66,6 +74,7 @@ onEachKernelSet(() => {
       [{ m: 70, n: 200, k: 203 }],
       [{ m: 40, n: 110, k: 101, sparse: true }],
       [{ m: 6, n: 10000, k: 17, density: 0.05, sparse: true }],
+      [{ m: 30, n: 1500, k: 110, density: 0.01, sparse: true }],
       [{ m: 5000, n: 7, k: 3, density: 0.3, sparse: true }],
     ];
 
@@ -76,6 +85,24 @@ onEachKernelSet(() => {
         expectNear(multiplyTransposed(X, W), naiveProduct(transpose(X), W), rtol);
         expectNear(transposed(F), transpose(F), 0);
       }, large));
+
+    test('sparse rows are added up, and the largest entries ranked', () =>
+      forAll((shape) => {
+        const { X, random } = problem({ ...shape, sparse: true });
+        const rows = random.sample(X.rows, random.integer(X.rows + 1));
+        const total = tabulate(1, X.cols, () => 1, precision);
+        addSparseRows(X, rows, 2, total.values);
+        const picked = tabulate(1, X.rows, (_, i) => 2 * rows.includes(i));
+        expectNear(
+          total,
+          mapStored(naiveProduct(picked, toDense(X)), (x) => x + 1),
+          rtol,
+        );
+
+        const [tied, count] = [total.values.map(Math.round), random.integer(X.cols + 2)];
+        expect(largestFirst(tied, count)).toEqual(topK(tied, count));
+        expect(largestFirst(tied, count, 'later')).toEqual(topK(tied.toReversed(), count).map((at) => X.cols - 1 - at));
+      }));
 
     test('products with the model', () =>
       forAll((shape) => {

@@ -1,8 +1,8 @@
 import { FactordError } from '../../core/errors.js';
 import { conform } from '../../core/schema.js';
+import { DOWNLOAD_ARCHIVE } from '../operations/archive-options.js';
 import type { Call, Service } from '../operations/call.js';
 import { CREATE_RUN, createRun } from '../operations/create-run.js';
-import { DOWNLOAD_ARCHIVE } from '../operations/archive-options.js';
 import {
   DOWNLOAD_FIGURE,
   DOWNLOAD_VALUE,

@@ -12,4 +12,3 @@ export const DOWNLOAD_ARCHIVE = fields({
   ),
   figures: oneOf([...FIGURES, 'none'], { default: 'svg', description: 'The format of the figures.' }),
 });
-

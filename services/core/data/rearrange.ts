@@ -8,7 +8,6 @@ import {
   row,
   type Sparse,
   sparseWithRowCounts,
-  tabulate,
   zeros,
 } from './matrix.js';
 
@@ -57,17 +56,33 @@ export function selectRows<M extends Matrix>(A: M, rows: ArrayLike<number>): Lik
   for (let i = 0; i < rows.length; i++) counts[i + 1] = A.indptr[rows[i] + 1] - A.indptr[rows[i]];
   const S = sparseWithRowCounts(rows.length, A.cols, counts, precisionOf(A));
   for (let i = 0; i < rows.length; i++) {
-    const [from, to] = [A.indptr[rows[i]], A.indptr[rows[i] + 1]];
-    S.indices.set(A.indices.subarray(from, to), S.indptr[i]);
-    S.values.set(A.values.subarray(from, to), S.indptr[i]);
+    copyEntries(A, A.indptr[rows[i]], A.indptr[rows[i] + 1], S, S.indptr[i]);
   }
   return S as Like<M>;
+}
+
+function copyEntries(from: Sparse, first: number, end: number, { indices, values }: Sparse, start: number): void {
+  // Making two views costs as much as copying this many entries one by one.
+  if (end - first > 100) {
+    indices.set(from.indices.subarray(first, end), start);
+    values.set(from.values.subarray(first, end), start);
+    return;
+  }
+  for (let at = first, to = start; at < end; at++, to++) {
+    indices[to] = from.indices[at];
+    values[to] = from.values[at];
+  }
 }
 
 /** The listed columns, in that order; a column may repeat. */
 export function selectColumns<M extends Matrix>(A: M, columns: ArrayLike<number>): Like<M> {
   if (A.sparse) return transposeSparse(selectRows(transposeSparse(A), columns)) as Like<M>;
-  return tabulate(A.rows, columns.length, (i, j) => A.values[i * A.cols + columns[j]], precisionOf(A)) as Like<M>;
+  const { rows, cols, values } = A;
+  const D = zeros(rows, columns.length, precisionOf(A));
+  const [picked, to] = [Uint32Array.from(columns), D.values];
+  for (let i = 0, at = 0; i < rows; i++)
+    for (let j = 0; j < picked.length; j++) to[at++] = values[i * cols + picked[j]];
+  return D as Like<M>;
 }
 
 /** The blocks one below the other. */

@@ -61,7 +61,10 @@ export function* rowBlocks(A: StreamedMatrix): Generator<{ first: number; X: Mat
     const values = A.values.subarray(from, to);
     if (A.sparse && starts) {
       const indptr = starts.subarray(first, end + 1).map((start) => start - from);
-      yield { first, X: { sparse: true, rows: end - first, cols, indptr, indices: A.indices.subarray(from, to), values } };
+      yield {
+        first,
+        X: { sparse: true, rows: end - first, cols, indptr, indices: A.indices.subarray(from, to), values },
+      };
     } else {
       yield { first, X: dense(end - first, cols, values) };
     }

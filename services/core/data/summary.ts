@@ -71,7 +71,12 @@ export function summarizeStreamed({ data, shape, labels }: StreamedArray): Numbe
   return summarizeNumbers('matrix', data, shape, labels);
 }
 
-function summarizeNumbers(kind: 'matrix' | 'graph', A: StreamedMatrix, shape: number[], labels: Labels[]): NumbersSummary {
+function summarizeNumbers(
+  kind: 'matrix' | 'graph',
+  A: StreamedMatrix,
+  shape: number[],
+  labels: Labels[],
+): NumbersSummary {
   const summary: NumbersSummary = {
     kind,
     shape,

@@ -21,7 +21,13 @@ export function conformParams(spec: MethodSpec, params: unknown): Record<string,
   return conform(param.group(spec.params), params ?? {}, 'params', 'invalid_parameter') as Record<string, Json>;
 }
 
-export function planRun(spec: MethodSpec, given: Given<Summary>, givenParams: unknown, asked?: Precision, memoryLimit?: number): Plan {
+export function planRun(
+  spec: MethodSpec,
+  given: Given<Summary>,
+  givenParams: unknown,
+  asked?: Precision,
+  memoryLimit?: number,
+): Plan {
   const params = conformParams(spec, givenParams);
   const inputs = bindInputs(spec, given, SUMMARIES);
   for (const [name, declared] of Object.entries(spec.inputs)) {

@@ -9,7 +9,7 @@ export type KernelArgument = Matrix | Uint32Array | number | boolean | null | un
 
 interface Addon {
   /** The sets that this processor supports, fastest first. */
-  sets: Record<string, Record<string, (...args: KernelArgument[]) => number>>;
+  sets: Record<string, Record<string, (table: Float64Array, ...arrays: ArrayBufferView[]) => number>>;
   attachControl(control: Int32Array): void;
 }
 
@@ -52,9 +52,43 @@ export function attachControl(control: Int32Array): void {
   attached.control = control; // the addon holds a bare pointer
 }
 
+/** As `Argument::Kind` in call.h. */
+const KIND = { absent: 0, number: 1, indices: 2, dense: 3, sparse: 4 };
+const FIELDS = 5;
+const table = new Float64Array(1 + 24 * FIELDS);
+
+/** Fills the row at `at` with kind, number, rows, columns and stripes: Node-API is slow to read them as properties. */
+function describe(argument: KernelArgument, at: number, arrays: ArrayBufferView[]): void {
+  if (argument === null || argument === undefined) {
+    table[at] = KIND.absent;
+  } else if (typeof argument !== 'object') {
+    table[at] = KIND.number;
+    table[at + 1] = Number(argument);
+  } else if (ArrayBuffer.isView(argument)) {
+    describeShape(at, KIND.indices, 1, argument.length);
+    arrays.push(argument);
+  } else if (argument.sparse) {
+    describeShape(at, KIND.sparse, argument.rows, argument.cols, (argument as { stripes?: number }).stripes);
+    arrays.push(argument.values, argument.indptr, argument.indices);
+  } else {
+    describeShape(at, KIND.dense, argument.rows, argument.cols);
+    arrays.push(argument.values);
+  }
+}
+
+function describeShape(at: number, kind: number, rows: number, cols: number, stripes = 1): void {
+  table[at] = kind;
+  table[at + 2] = rows;
+  table[at + 3] = cols;
+  table[at + 4] = stripes;
+}
+
 export function callKernel(name: string, ...args: KernelArgument[]): number {
+  const arrays: ArrayBufferView[] = [];
+  table[0] = args.length;
+  for (let i = 0; i < args.length; i++) describe(args[i], 1 + i * FIELDS, arrays);
   try {
-    return addon.sets[chosen][name](...args);
+    return addon.sets[chosen][name](table, ...arrays);
   } catch (error) {
     if ((error as { code?: string }).code === 'cancelled')
       throw new FactordError('cancelled', 'The run was cancelled.');

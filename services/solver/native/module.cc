@@ -16,18 +16,6 @@ namespace {
 
 void check(napi_status status) { require(status == napi_ok, "an argument has the wrong type"); }
 
-napi_value property(napi_env env, napi_value object, const char* name) {
-  napi_value value;
-  check(napi_get_named_property(env, object, name, &value));
-  return value;
-}
-
-double toNumber(napi_env env, napi_value value) {
-  double number;
-  check(napi_get_value_double(env, value, &number));
-  return number;
-}
-
 struct TypedArray {
   napi_typedarray_type type;
   Index length;
@@ -48,47 +36,34 @@ uint32_t* toIndices(napi_env env, napi_value value, Index length) {
   return static_cast<uint32_t*>(array.data);
 }
 
-Argument toMatrix(napi_env env, napi_value object) {
-  Argument matrix;
-  const TypedArray values = toTypedArray(env, property(env, object, "values"));
-  require(values.type == napi_float32_array || values.type == napi_float64_array, "values must be floats");
-  matrix.isFloat32 = values.type == napi_float32_array;
-  matrix.values = values.data;
-  matrix.rows = toNumber(env, property(env, object, "rows"));
-  matrix.cols = toNumber(env, property(env, object, "cols"));
-  require(matrix.rows >= 0 && matrix.cols >= 0, "a shape is negative");
-  bool isSparse;
-  check(napi_get_value_bool(env, property(env, object, "sparse"), &isSparse));
-  matrix.kind = isSparse ? Argument::Kind::kSparse : Argument::Kind::kDense;
-  if (isSparse) {
-    bool isStriped;
-    check(napi_has_named_property(env, object, "stripes", &isStriped));
-    if (isStriped) matrix.stripes = toNumber(env, property(env, object, "stripes"));
-    matrix.indptr = toIndices(env, property(env, object, "indptr"), matrix.stripes * matrix.rows + 1);
-    matrix.indices = toIndices(env, property(env, object, "indices"), values.length);
-  }
-  const Index stored = isSparse ? matrix.indptr[matrix.stripes * matrix.rows] : matrix.rows * matrix.cols;
-  require(values.length == stored, "the values do not fill the matrix");
-  return matrix;
-}
+// A row of the table that `describe` in addon.ts fills for each argument.
+struct Description {
+  double kind, number, rows, cols, stripes;
+};
 
-Argument toArgument(napi_env env, napi_value value) {
+// Takes the argument's arrays from `arrays`, and moves it past them.
+Argument toArgument(napi_env env, const Description& described, const napi_value*& arrays) {
   Argument argument;
-  napi_valuetype type;
-  bool isTypedArray;
-  check(napi_typeof(env, value, &type));
-  check(napi_is_typedarray(env, value, &isTypedArray));
-  if (type == napi_number || type == napi_boolean) {
-    check(napi_coerce_to_number(env, value, &value));
-    argument.kind = Argument::Kind::kNumber;
-    argument.number = toNumber(env, value);
-  } else if (isTypedArray) {
-    argument.kind = Argument::Kind::kIndices;
-    argument.cols = toTypedArray(env, value).length;
-    argument.indices = toIndices(env, value, argument.cols);
-  } else if (type != napi_null && type != napi_undefined) {
-    return toMatrix(env, value);
+  argument.kind = Argument::Kind(int(described.kind));
+  argument.number = described.number;
+  if (argument.kind == Argument::Kind::kAbsent || argument.kind == Argument::Kind::kNumber) return argument;
+  argument.rows = described.rows, argument.cols = described.cols, argument.stripes = described.stripes;
+  require(argument.rows >= 0 && argument.cols >= 0 && argument.stripes >= 1, "a shape is negative");
+  if (argument.kind == Argument::Kind::kIndices) {
+    argument.indices = toIndices(env, *arrays++, argument.cols);
+    return argument;
   }
+  const TypedArray values = toTypedArray(env, *arrays++);
+  require(values.type == napi_float32_array || values.type == napi_float64_array, "values must be floats");
+  argument.isFloat32 = values.type == napi_float32_array;
+  argument.values = values.data;
+  Index stored = argument.rows * argument.cols;
+  if (argument.kind == Argument::Kind::kSparse) {
+    argument.indptr = toIndices(env, *arrays++, argument.stripes * argument.rows + 1);
+    argument.indices = toIndices(env, *arrays++, values.length);
+    stored = argument.indptr[argument.stripes * argument.rows];
+  }
+  require(values.length == stored, "the values do not fill the matrix");
   return argument;
 }
 
@@ -99,18 +74,25 @@ bool isFloat32(const Call& call) {
   return false;
 }
 
+// (table, arrays…): the table holds the number of arguments, and then a description of each.
 napi_value callKernel(napi_env env, napi_callback_info info) {
   constexpr size_t kMostArguments = 24;
-  napi_value values[kMostArguments], result = nullptr;
-  size_t count = kMostArguments;
+  napi_value values[1 + 3 * kMostArguments], result = nullptr;
+  size_t count = std::size(values);
   void* data;
   napi_get_cb_info(env, info, &count, values, nullptr, &data);
   const Kernel& kernel = *static_cast<const Kernel*>(data);
   try {
-    require(count <= kMostArguments, "there are too many arguments");
+    const TypedArray table = toTypedArray(env, values[0]);
+    const double* numbers = static_cast<const double*>(table.data);
+    require(table.type == napi_float64_array && size_t(table.length) > 5 * kMostArguments, "the table is too short");
+    require(numbers[0] <= kMostArguments, "there are too many arguments");
     Call call;
-    call.arguments.reserve(count);
-    for (size_t i = 0; i < count; i++) call.arguments.push_back(toArgument(env, values[i]));
+    call.arguments.reserve(numbers[0]);
+    const napi_value* arrays = values + 1;
+    for (const double* row = numbers + 1; call.arguments.size() < numbers[0]; row += 5) {
+      call.arguments.push_back(toArgument(env, {row[0], row[1], row[2], row[3], row[4]}, arrays));
+    }
     napi_create_double(env, (isFloat32(call) ? kernel.float32 : kernel.float64)(call), &result);
   } catch (const Cancelled&) {
     napi_throw_error(env, "cancelled", "cancelled");

@@ -1,5 +1,13 @@
 /** Data as bands of rows: one band if it is in memory, and one after another if it is streamed. */
-import { type Dense, dense, type Matrix, type Precision, precisionOf, withPrecision, zeros } from '../../core/data/matrix.js';
+import {
+  type Dense,
+  dense,
+  type Matrix,
+  type Precision,
+  precisionOf,
+  withPrecision,
+  zeros,
+} from '../../core/data/matrix.js';
 import { rowBlocks, type StreamedMatrix } from '../../core/data/row-blocks.js';
 import { combine, type Description, describeEntries } from './elementwise.js';
 import { type Observed, observedCount } from './observed.js';
@@ -23,7 +31,10 @@ export interface Banded {
   totals: Description & { observed: number };
 }
 
-export function asOneBand(data: Observed, totals = { ...describeEntries(data.X), observed: observedCount(data) }): Banded {
+export function asOneBand(
+  data: Observed,
+  totals = { ...describeEntries(data.X), observed: observedCount(data) },
+): Banded {
   const { rows, cols } = data.X;
   return { rows, cols, precision: precisionOf(data.X), whole: data, bands: () => [{ data, rowsOf: (A) => A }], totals };
 }

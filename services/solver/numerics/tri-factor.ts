@@ -22,9 +22,9 @@ export interface GraphPull {
 export function updateLeftAndCore(
   { Ut, S, Pt }: LeftAndCore,
   Bt: Dense,
-  G: Dense,
+  V: Dense,
   cross: Dense,
   graph?: GraphPull,
 ): void {
-  callKernel('updateLeftAndCore', Ut, S, Pt, Bt, G, graph?.pull, graph?.degrees, cross);
+  callKernel('updateLeftAndCore', Ut, S, Pt, Bt, V, graph?.pull, graph?.degrees, cross);
 }

@@ -27,7 +27,12 @@ export async function openSpillFile(scratchDir: string): Promise<FileHandle> {
   return file;
 }
 
-export async function spill({ blobs }: Store, location: Location, file: FileHandle, signal: AbortSignal): Promise<Spilled> {
+export async function spill(
+  { blobs }: Store,
+  location: Location,
+  file: FileHandle,
+  signal: AbortSignal,
+): Promise<Spilled> {
   const entries = await blobs.copy(location.blob, entriesAt(location.path), async (bytes, position) => {
     signal.throwIfAborted();
     for (let done = 0; done < bytes.length; ) {
@@ -45,7 +50,8 @@ export function openSpilled({ descriptor, entries }: Spilled): Entries {
     return new DiskArray<TypedArray>(Type, bytes / size, (range, first) => {
       let at = position + first * size;
       for (const block of blocksOf(range)) {
-        if (readSync(descriptor, block, 0, block.length, at) < block.length) throw new Error('A spill file is too short.');
+        if (readSync(descriptor, block, 0, block.length, at) < block.length)
+          throw new Error('A spill file is too short.');
         at += block.length;
       }
     });

@@ -60,7 +60,8 @@ export function InputField({ input, sources, chosen, onChoose }: Props): JSX.Ele
         </div>
       ))}
       <small>
-        {input.description} {chosen.length === 0 && !input.optional && input.kind !== 'model' && <a href="#/">Upload a file</a>}
+        {input.description}{' '}
+        {chosen.length === 0 && !input.optional && input.kind !== 'model' && <a href="#/">Upload a file</a>}
       </small>
     </div>
   );

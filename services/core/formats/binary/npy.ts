@@ -104,7 +104,13 @@ export function openNpy(source: Source, limits: ReadLimits): { shape: number[]; 
   return { shape, values: new DiskArray<Floats>(Type, sizeOf(shape), fill) };
 }
 
-function readNumbers(source: Source, { dataAt, littleEndian }: Header, type: ElementType, into: Floats, first = 0): void {
+function readNumbers(
+  source: Source,
+  { dataAt, littleEndian }: Header,
+  type: ElementType,
+  into: Floats,
+  first = 0,
+): void {
   const [size, step] = [elementBytes(type), 2 ** 17];
   const bytes = Buffer.allocUnsafeSlow(Math.min(step, into.length) * size);
   for (let at = 0; at < into.length; at += step) {

@@ -30,7 +30,8 @@ export async function openStreamed(source: Source, reading: Reading): Promise<St
   const names = [...files.keys()].filter((name) => ![...LABELS, '_is_array'].includes(name));
   const hasExactly = (wanted: string[]): boolean => String(names.toSorted()) === String(wanted.toSorted());
   reading.confirmFormat('npz');
-  if (hasExactly(['values'])) return withLabels(openDense(files.get('values') as Source, reading.limits), files, reading);
+  if (hasExactly(['values']))
+    return withLabels(openDense(files.get('values') as Source, reading.limits), files, reading);
   return hasExactly(CSR) ? withLabels(openSparse(files, reading.limits), files, reading) : undefined;
 }
 
@@ -48,7 +49,9 @@ function openSparse(files: Map<string, Source>, limits: ReadLimits): StreamedMat
   }
   const [rows, cols] = checkSparseShape(shape.data.values, values.length, limits);
   const starts = indptr.data.values;
-  const isAscending = starts.every((start: number, i: number) => start >>> 0 === start && start >= (starts[i - 1] ?? 0));
+  const isAscending = starts.every(
+    (start: number, i: number) => start >>> 0 === start && start >= (starts[i - 1] ?? 0),
+  );
   if (starts.length !== rows + 1 || starts[0] !== 0 || starts[rows] !== values.length || !isAscending) return undefined;
   const indices = new DiskArray(Uint32Array, columns.length, (range, first) =>
     asIndices(columns.subarray(first, first + range.length), cols, range),
@@ -78,7 +81,12 @@ function withLabels(data: StreamedMatrix | undefined, files: Map<string, Source>
   const shape = [data.rows, data.cols];
   const texts = [...files].filter(([name]) => LABELS.includes(name));
   const arrays = new Map(texts.map(([name, file]) => [name, readNpy(file, reading.limits)]));
-  const array: StreamedArray = { kind: 'matrix', shape, data, labels: LABELS.map((name, axis) => labelsIn(arrays, name, shape[axis])) };
+  const array: StreamedArray = {
+    kind: 'matrix',
+    shape,
+    data,
+    labels: LABELS.map((name, axis) => labelsIn(arrays, name, shape[axis])),
+  };
   // Refusing duplicates, as it does without options, the check reads nothing but the labels.
   checkLabels(array as Parameters<typeof checkLabels>[0], 'refuse', '', reading);
   return array;

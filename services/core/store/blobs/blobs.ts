@@ -3,7 +3,15 @@ import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { FactordError } from '../../errors.js';
 import { toFailure } from '../../failure.js';
-import { copyEntries, type Entries, type Placed, type ReadOptions, readContainer, type WriteAt, writeContainer } from '../container.js';
+import {
+  copyEntries,
+  type Entries,
+  type Placed,
+  type ReadOptions,
+  readContainer,
+  type WriteAt,
+  writeContainer,
+} from '../container.js';
 import type { Packed } from '../packed.js';
 import { type BlobBackend, MissingBlob } from './backend.js';
 import { folderBackend } from './folder.js';

@@ -16,9 +16,9 @@ import type { Result } from '../../contract/spec.js';
 import { heatMap, lossCurve } from '../../figures/index.js';
 import {
   combine,
+  describeEntries,
   inner,
   multiplicativeUpdate,
-  describeEntries,
   scaled,
   sumOfSquares,
 } from '../../numerics/elementwise.js';

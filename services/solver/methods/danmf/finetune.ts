@@ -5,7 +5,6 @@
 import { type Dense, dense, type Sparse, tabulate, zeros } from '../../../core/data/matrix.js';
 import { atLeast, combine, inner, multiplicativeUpdate, scaled, sumOfSquares } from '../../numerics/elementwise.js';
 import { degrees } from '../../numerics/graphs.js';
-import { neighbourSums } from '../../numerics/neighbour-sums.js';
 import { gram, multiply, multiplyByTranspose, multiplyTransposed } from '../../numerics/products.js';
 import { combineRows } from '../../numerics/scaled-rows.js';
 import type { Layer } from './pretrain.js';
@@ -66,8 +65,8 @@ export class FineTuner {
 
   start(layers: Layer[]): Network {
     const Psi = multiply(layers[0].U, tails(layers)[0]);
-    const whole = { Psi, Y: neighbourSums(this.A, Psi), overlaps: gram(Psi) };
-    return { layers, whole, AF: neighbourSums(this.A, lastCodes({ layers })) };
+    const whole = { Psi, Y: multiply(this.A, Psi), overlaps: gram(Psi) };
+    return { layers, whole, AF: multiply(this.A, lastCodes({ layers })) };
   }
 
   pass(network: Network): void {
@@ -106,7 +105,7 @@ export class FineTuner {
   /** The same with Ψ = I and Y = A, where B and Y·B are those of the whole chain. */
   private renewFirstMapping({ layers: [{ U }], whole, AF }: Network, Phi: Dense, G: Dense): void {
     const decoding = multiply(whole.Psi, G, this.tall('decoding', G.cols));
-    const sum = combine(1, decoding, 1, neighbourSums(this.A, whole.Y, this.tall('encoding', G.cols)), decoding);
+    const sum = combine(1, decoding, 1, multiply(this.A, whole.Y, this.tall('encoding', G.cols)), decoding);
     const numerator = multiplyByTranspose(AF, scaled(2, Phi), this.tall('above', U.cols));
     renew(U, numerator, multiplyByTranspose(sum, Phi, this.tall('below', U.cols)));
   }
@@ -123,13 +122,13 @@ export class FineTuner {
     const below = multiply(F, whole.overlaps, this.tall('below', F.cols));
     combineRows(this.ones, below, combine(1, this.ones, this.lambda, this.degrees), F, below);
     renew(F, combine(2, whole.Y, this.lambda, AF, this.tall('above', F.cols)), below);
-    neighbourSums(this.A, F, AF);
+    multiply(this.A, F, AF);
   }
 
   private extend(chain: Chain | null, U: Dense, layer: number): Chain {
     const Psi = chain ? multiply(chain.Psi, U, this.tall(`Psi ${layer}`, U.cols)) : U;
     const Y = this.tall(`Y ${layer}`, U.cols);
-    return { Psi, Y: chain ? multiply(chain.Y, U, Y) : neighbourSums(this.A, U, Y), overlaps: gram(Psi) };
+    return { Psi, Y: chain ? multiply(chain.Y, U, Y) : multiply(this.A, U, Y), overlaps: gram(Psi) };
   }
 
   /** Working memory of one row a node, allocated once. */

@@ -3,6 +3,7 @@ import {
   column,
   copy,
   type Dense,
+  dense,
   precisionOf,
   type Sparse,
   toDense,
@@ -10,11 +11,19 @@ import {
   zeros,
 } from '../../../core/data/matrix.js';
 import { selectRows } from '../../../core/data/rearrange.js';
-import { columnNorms, inner, reciprocals, scaleColumns, sumOfSquares } from '../../numerics/elementwise.js';
+import {
+  columnNorms,
+  describeEntries,
+  inner,
+  reciprocals,
+  scaleColumns,
+  sumOfSquares,
+} from '../../numerics/elementwise.js';
 import { machineEpsilon } from '../../numerics/model.js';
 import { gram, multiply, transposed } from '../../numerics/products.js';
 import type { Random } from '../../numerics/random.js';
 import { isSingular, rankTwoStep } from '../../numerics/rank-two.js';
+import { largestFirst } from '../../numerics/ranking.js';
 import { lineLengths } from '../../numerics/statistics/lines.js';
 import { argmax, argmin } from '../../numerics/statistics/order.js';
 import { keptTranspose } from '../../numerics/stripes.js';
@@ -71,14 +80,11 @@ export function bisect(corpus: Corpus, documents: Uint32Array, options: BisectOp
 /** The terms go in order of their frequency: rows of equal length, one after another, make the kernel's loops predictable. */
 function cut({ byDocument }: Corpus, documents: Uint32Array, keepsUnused = false): Part {
   const all = keptTranspose(selectRows(byDocument, documents));
-  const byFrequency: number[][] = [];
-  for (let term = 0; term < all.rows; term++) {
-    const frequency = all.indptr[term + 1] - all.indptr[term];
-    if (frequency === 0 && !keepsUnused) continue;
-    byFrequency[frequency] ??= [];
-    byFrequency[frequency].push(term);
-  }
-  const terms = new Uint32Array(byFrequency.flat());
+  const frequencies = new Float64Array(all.rows).map((_, term) => all.indptr[term + 1] - all.indptr[term]);
+  const terms = largestFirst(
+    frequencies,
+    keepsUnused ? all.rows : describeEntries(dense(1, all.rows, frequencies)).count,
+  );
   const byTerm = selectRows(all, terms);
   return { terms, byTerm, byDocument: keptTranspose(byTerm) };
 }

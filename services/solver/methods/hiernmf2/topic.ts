@@ -1,6 +1,7 @@
 /** Topic vectors, and the priority of a split (Kuang and Park 2013). */
 import type { Floats, Sparse } from '../../../core/data/matrix.js';
 import { fromTriplets } from '../../../core/data/rearrange.js';
+import { largestFirst } from '../../numerics/ranking.js';
 
 /** The non-zeros of a vector over the terms, heaviest first and equal ones by index. */
 export interface Topic {
@@ -8,30 +9,16 @@ export interface Topic {
   weights: Float64Array;
 }
 
-/** `weights[i]` is that of `terms[i]`, one of m. A plain sort and a search are faster than an argsort. */
+/** `weights[i]` is that of `terms[i]`, one of m. */
 export function topicOf(terms: Uint32Array, weights: Floats, m: number): Topic {
   const byTerm = new Float64Array(m);
-  for (let i = 0; i < terms.length; i++) byTerm[terms[i]] = weights[i];
-  const ascending = new Float64Array(weights).sort();
-  const sorted = ascending.slice(ascending.lastIndexOf(0) + 1).reverse();
-  const ordered = new Uint32Array(sorted.length);
-  const equalsPlaced = new Uint32Array(sorted.length);
-  for (let term = 0; term < m; term++) {
-    if (byTerm[term] === 0) continue;
-    const first = firstPlace(sorted, byTerm[term]);
-    ordered[first + equalsPlaced[first]++] = term;
+  let held = 0;
+  for (let i = 0; i < terms.length; i++) {
+    byTerm[terms[i]] = weights[i];
+    held += +(weights[i] > 0);
   }
-  return { terms: ordered, weights: sorted };
-}
-
-function firstPlace(descending: Float64Array, weight: number): number {
-  let low = 0;
-  for (let high = descending.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (descending[middle] > weight) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  const ordered = largestFirst(byTerm, held);
+  return { terms: ordered, weights: new Float64Array(held).map((_, place) => byTerm[ordered[place]]) };
 }
 
 /** The place of each of the m terms in decreasing order. Those of weight zero follow by index. */
@@ -81,8 +68,8 @@ export function makePriority(m: number): Priority {
       left += gain * discount[inLeft[i]];
       right += gain * discount[inRight[i]];
     }
-    idealGains.sort();
-    for (let place = 0; place < m; place++) ideal += idealGains[m - 1 - place] * discount[place];
+    const order = largestFirst(idealGains, m);
+    for (let place = 0; place < m; place++) ideal += idealGains[order[place]] * discount[place];
     return (left * right) / ideal ** 2;
   };
 }

@@ -2,7 +2,6 @@
 import { type Dense, dense, mapStored, type Sparse, zeros } from '../../../core/data/matrix.js';
 import { combineAtLeast, scaled } from '../../numerics/elementwise.js';
 import { commonNeighbours, degrees, inverseRoots, withSelfLoops } from '../../numerics/graphs.js';
-import { neighbourSums } from '../../numerics/neighbour-sums.js';
 import { multiply, multiplyTransposed } from '../../numerics/products.js';
 import { combineRows } from '../../numerics/scaled-rows.js';
 import { lineTotals } from '../../numerics/statistics/lines.js';
@@ -38,10 +37,10 @@ export function paperOperators(A: Sparse, { eta, beta, dimensions }: Weights): O
   return {
     A,
     proximity(X, into) {
-      neighbourSums(A, neighbourSums(AD, X, scratch), into);
+      multiply(A, multiply(AD, X, scratch), into);
       combineRows(onPaths, into, onDiagonal, X, into);
       // Taking out the diagonal can leave a rounding error below zero.
-      return combineAtLeast(0, 1, into, 1, neighbourSums(A, X, scratch), into);
+      return combineAtLeast(0, 1, into, 1, multiply(A, X, scratch), into);
     },
     nullModel: (H, into) => multiply(asColumn(k), multiplyTransposed(shares, H), into),
   };
@@ -55,5 +54,5 @@ export function karateClubOperators(graph: Sparse, { eta, beta }: Weights): Oper
   const S = { ...A, values: A.values.map((weight, at) => weight * (1 + eta * paths[at])) };
   const scale = (2 * beta) / total(k);
   const K = mapStored(A, (_, i, j) => (i === j ? 2 : 1) * scale * k[i] * k[j]);
-  return { A, proximity: (X, into) => neighbourSums(S, X, into), nullModel: (H, into) => neighbourSums(K, H, into) };
+  return { A, proximity: (X, into) => multiply(S, X, into), nullModel: (H, into) => multiply(K, H, into) };
 }

@@ -1,6 +1,5 @@
 import { type Dense, zeros } from '../../../core/data/matrix.js';
 import { combine, scaled } from '../../numerics/elementwise.js';
-import { neighbourSums } from '../../numerics/neighbour-sums.js';
 import { gram, multiply, multiplyByTranspose, multiplyTransposed } from '../../numerics/products.js';
 import { type RowScaling, ratioStep, rootStep } from '../../numerics/scaled-rows.js';
 import type { Operators } from './operators.js';
@@ -37,7 +36,7 @@ export function sweeper(operators: Operators, settings: SweepSettings): (factors
 
     ratioStep(C, multiplyTransposed(H, U), multiply(C, gram(U)), settings);
 
-    combine(2 * beta, neighbourSums(A, H, R), 2 * alpha, multiplyByTranspose(U, C, T), R);
+    combine(2 * beta, multiply(A, H, R), 2 * alpha, multiplyByTranspose(U, C, T), R);
     combine(1, R, 4 * lambd - 2 * alpha, H, R);
     return rootStep(H, nullModel(H, N), multiply(H, scaled(8 * lambd, gram(H)), T), R, settings);
   };

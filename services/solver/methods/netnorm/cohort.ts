@@ -6,6 +6,7 @@ import type { Graph, LabelledArray, Labels, Table } from '../../../core/data/val
 import { invalidInput, invalidParameter } from '../../../core/errors.js';
 import type { Context } from '../../contract/context.js';
 import type { Params } from '../../contract/params.js';
+import { describeEntries } from '../../numerics/elementwise.js';
 import { randomStream } from '../../numerics/random.js';
 import { median } from '../../numerics/statistics/order.js';
 import { align, axisOf, axisOfLabels, reportAlignment } from '../shared/align.js';
@@ -51,10 +52,12 @@ export function alignCohort(inputs: CohortInputs, params: Settings, context: Con
   const alignment = align(axisOf(inputs.X, 1, 'inputs.X'), axisOfLabels(graph.nodes, 'the genes of inputs.graph'));
   reportAlignment(context, alignment, { left: 'dropped', right: 'taken as unmutated' });
   const places = new Map(genes.map((gene, place) => [gene, place]));
-  const kept = toSparse(mutations, (_, _i, j) => alignment.partners[j] >= 0);
+  const isKnown = (_: number, _i: number, j: number): boolean => alignment.partners[j] >= 0;
+  const kept = alignment.onlyLeft.length > 0 ? toSparse(mutations, isKnown) : mutations;
   if (kept.values.length === 0) throw invalidInput('No gene of inputs.graph is mutated in inputs.X. Check the names.');
   const i = new Uint32Array(kept.values.length);
-  const j = kept.indices.map((gene) => Number(places.get(graph.nodes[alignment.partners[gene]])));
+  const placeOfColumn = Uint32Array.from(alignment.partners, (node) => places.get(graph.nodes[node]) ?? 0);
+  const j = kept.indices.map((column) => placeOfColumn[column]);
   for (let patient = 0; patient < kept.rows; patient++) i.fill(patient, kept.indptr[patient], kept.indptr[patient + 1]);
   const X = fromTriplets(kept.rows, genes.length, { i, j, values: kept.values });
   const metrics = {
@@ -66,7 +69,10 @@ export function alignCohort(inputs: CohortInputs, params: Settings, context: Con
 }
 
 function binary({ data, labels }: LabelledArray): Sparse {
-  const X = withPrecision(toSparse(data), 'float64');
+  const { least, greatest, count } = describeEntries(data);
+  const isBinary = least === 1 && greatest === 1;
+  const X = withPrecision(data.sparse && count === data.values.length ? data : toSparse(data), 'float64');
+  if (isBinary && count === X.values.length) return X;
   forEachStored(X, (value, i, j) => {
     if (value === 1) return;
     throw invalidInput(

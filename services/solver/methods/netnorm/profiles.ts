@@ -10,9 +10,10 @@ import {
 } from '../../../core/data/matrix.js';
 import { selectRows, transpose } from '../../../core/data/rearrange.js';
 import { describeEntries } from '../../numerics/elementwise.js';
+import { largestFirst } from '../../numerics/ranking.js';
 import type { Normalisation } from './params.js';
 import type { Scores } from './scores.js';
-import { largestFirst, sorter } from './sorter.js';
+import { sorter } from './sorter.js';
 
 /** Plain data, a row for each patient. */
 export type Profiles =
@@ -37,7 +38,7 @@ export function rankProfiles(scores: Scores, normalisation: Normalisation, large
 function bestGenes({ patients, genes, rows }: Scores, width: number): Profiles {
   const best = new Uint32Array(patients * width);
   let i = 0;
-  for (const row of rows) best.set(largestFirst(row, width), width * i++);
+  for (const row of rows) best.set(largestFirst(row, width, 'later'), width * i++);
   return { kind: 'stair', genes, width, best };
 }
 

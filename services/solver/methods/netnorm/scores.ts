@@ -1,8 +1,10 @@
 /** The representations before normalisation: a score for each gene, one patient at a time. */
-import type { Floats, Sparse } from '../../../core/data/matrix.js';
+import { dense, type Floats, type Sparse } from '../../../core/data/matrix.js';
 import { listSome } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
+import { describeEntries } from '../../numerics/elementwise.js';
 import { degrees, normalizedAdjacency } from '../../numerics/graphs.js';
+import { addSparseRows } from '../../numerics/products.js';
 import { extent } from '../../numerics/statistics/order.js';
 import type { Cohort } from './cohort.js';
 import type { Representation } from './params.js';
@@ -47,19 +49,13 @@ function rowsOf(cohort: Cohort, representation: Representation, alpha: number, c
 
 const mutatedGenes = (X: Sparse, i: number): Uint32Array => X.indices.subarray(X.indptr[i], X.indptr[i + 1]);
 
-function addNeighbours({ indptr, indices, values }: Sparse, genes: Uint32Array, weight: number, row: Floats): void {
-  for (const gene of genes) {
-    for (let at = indptr[gene]; at < indptr[gene + 1]; at++) row[indices[at]] += weight * values[at];
-  }
-}
-
 /** The rows of a·X·A + b·X. */
 function* oneStep(X: Sparse, A: Sparse | null, a: number, b: number): Generator<Floats> {
   const row = new Float64Array(X.cols);
   for (let i = 0; i < X.rows; i++) {
     const mutated = mutatedGenes(X, i);
     row.fill(0);
-    if (A) addNeighbours(A, mutated, a, row);
+    if (A) addSparseRows(A, mutated, a, row);
     for (const gene of mutated) row[gene] += b;
     yield row;
   }
@@ -85,8 +81,8 @@ function* neighbourRows({ X, patients }: Cohort, A: Sparse, context: Context): G
 }
 
 function divideByLargest(row: Floats): boolean {
-  let largest = 0;
-  for (let j = 0; j < row.length; j++) if (row[j] > largest) largest = row[j];
-  for (let j = 0; largest > 0 && j < row.length; j++) row[j] /= largest;
-  return largest > 0;
+  const { greatest } = describeEntries(dense(1, row.length, row));
+  if (greatest === 0) return false;
+  for (let j = 0; j < row.length; j++) row[j] /= greatest;
+  return true;
 }

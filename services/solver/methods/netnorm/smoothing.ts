@@ -12,8 +12,7 @@ import {
 import { selectRows, transpose } from '../../../core/data/rearrange.js';
 import type { Context } from '../../contract/context.js';
 import { combine, combineAtLeast, inner, scaled, sumOfSquares } from '../../numerics/elementwise.js';
-import { neighbourSums } from '../../numerics/neighbour-sums.js';
-import { transposed } from '../../numerics/products.js';
+import { multiply, transposed } from '../../numerics/products.js';
 
 /** The most by which the whole matrix may miss the limit, in norm. One more step then changes it by 1 − α of that. */
 const TOLERANCE = 1e-5;
@@ -51,7 +50,7 @@ function solve(double: Sparse, single: Sparse, B: Dense, tolerance: number): { Z
     const goal = Math.max(tolerance / 2, M === single ? SINGLE_GAIN * change : 0);
     const step = conjugateGradients(M, withPrecision(R, M === single ? 'float32' : 'float64'), goal);
     combine(1, Z, 1, withPrecision(step, 'float64'), Z);
-    combine(1, combine(1, neighbourSums(double, Z, R), 1, B, R), -1, Z, R);
+    combine(1, combine(1, multiply(double, Z, R), 1, B, R), -1, Z, R);
     [change, before] = [Math.sqrt(sumOfSquares(R)), change];
   }
   return { Z: combineAtLeast(0, 1, Z, 1, R, Z), change };
@@ -62,7 +61,7 @@ function conjugateGradients(M: Sparse, R: Dense, goal: number): Dense {
   const [Z, P, Q] = [scaled(0, R), copy(R), copy(R)];
   let squares = sumOfSquares(R);
   for (let step = 0; squares > goal ** 2 && step < 1000; step++) {
-    combine(1, P, -1, neighbourSums(M, P, Q), Q);
+    combine(1, P, -1, multiply(M, P, Q), Q);
     const curvature = inner(P, Q);
     if (!(curvature > 0)) break;
     combine(1, Z, squares / curvature, P, Z);

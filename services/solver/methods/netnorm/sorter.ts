@@ -1,4 +1,4 @@
-/** Ordering a patient's genes by non-negative scores, many times quicker than `argsort` and `topK` do. */
+/** Ordering a patient's genes by non-negative scores, many times quicker than `argsort` does. */
 import type { Floats } from '../../../core/data/matrix.js';
 
 const BITS = 11;
@@ -55,29 +55,4 @@ function settleNearTies(values: Floats, keys: Int32Array, order: Uint32Array): v
     while (at + 1 < order.length && keys[order[at + 1]] === keys[entry]) at++;
     order.subarray(place, at + 1).sort((a, b) => values[a] - values[b] || a - b);
   }
-}
-
-/** The positions of the `count` largest values from the top down. The later of equals wins. */
-export function largestFirst(values: Floats, count: number): number[] {
-  const bar = reachedBy(values, count);
-  const [above, level]: number[][] = [[], []];
-  for (let j = values.length - 1; j >= 0; j--) {
-    if (values[j] < bar) continue;
-    if (values[j] > bar) above.push(j);
-    else if (level.length < count) level.push(j);
-  }
-  return above
-    .sort((a, b) => values[b] - values[a] || b - a)
-    .concat(level)
-    .slice(0, count);
-}
-
-/** A high bar that at least `count` values reach, from the maxima of a few times as many groups. */
-function reachedBy(values: Floats, count: number): number {
-  const maxima = new Float64Array(Math.min(values.length, 2 * count));
-  for (let j = 0, group = 0; j < values.length; j++) {
-    if (values[j] > maxima[group]) maxima[group] = values[j];
-    if (++group === maxima.length) group = 0;
-  }
-  return maxima.sort()[maxima.length - count];
 }

@@ -5,7 +5,16 @@ import { asOneBand, type Banded } from '../../numerics/banded.js';
 import { scaled } from '../../numerics/elementwise.js';
 import type { Observed } from '../../numerics/observed.js';
 import { splitByPrecision } from './precision.js';
-import { type Factors, inPrecision, lossOf, misfit, type Problem, penalties, poseProblem, type Solver } from './problem.js';
+import {
+  type Factors,
+  inPrecision,
+  lossOf,
+  misfit,
+  type Problem,
+  penalties,
+  poseProblem,
+  type Solver,
+} from './problem.js';
 import type { FitSettings } from './settings.js';
 import { auto } from './solvers/auto.js';
 import { coordinateDescent } from './solvers/coordinate-descent.js';
@@ -35,15 +44,21 @@ export function fitNmf(
   { start, series }: FitOptions = {},
 ): Fit {
   const posed = poseProblem('bands' in data ? data : asOneBand(data), settings);
-  const { working, exact: problem } = settings.solver === 'auto' ? splitByPrecision(posed) : { working: posed, exact: posed };
-  const solver = settings.solver === 'auto' ? auto(working, problem, settings.max_iter) : namedSolver(problem, settings, context);
+  const { working, exact: problem } =
+    settings.solver === 'auto' ? splitByPrecision(posed) : { working: posed, exact: posed };
+  const solver =
+    settings.solver === 'auto' ? auto(working, problem, settings.max_iter) : namedSolver(problem, settings, context);
   const root = Math.sqrt(problem.unit);
   const { state, ...outcome } = iterate(context, {
     name: series ?? 'loss',
     report: series !== undefined,
     maxIterations: settings.max_iter,
     start: () =>
-      solver.start(start ? inPrecision(times(1 / root, start), working.data.precision) : startFactors(working.data, settings, context.random('start'))),
+      solver.start(
+        start
+          ? inPrecision(times(1 / root, start), working.data.precision)
+          : startFactors(working.data, settings, context.random('start')),
+      ),
     step: solver.step,
   });
   const factors = solver.finish(state);

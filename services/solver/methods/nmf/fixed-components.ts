@@ -54,11 +54,7 @@ export function descendToW(
     maxIterations,
     start: () => ({ W: step.W, firstViolation: 0, shuffler: shuffle ? context.random('shuffle').state : null }),
     step(state, iteration) {
-      const violation = updateFactor(
-        data,
-        { ...step, W: state.W },
-        { ...sweepRule(state, problem.k), ...problem.onW },
-      );
+      const violation = updateFactor(data, { ...step, W: state.W }, { ...sweepRule(state, problem.k), ...problem.onW });
       return { stop: hasDescended(state, violation, iteration, problem.tol) ? 'tol' : undefined };
     },
   });

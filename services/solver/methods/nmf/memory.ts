@@ -24,7 +24,12 @@ export function fitBytes({ inputs, params, precision }: FitRequest): number {
   if (params.stream) return STREAMING_BYTES + working + restarts;
   // The layouts of sparse data are counted already, and take half the room in float32.
   const roundedCopy = params.solver === 'auto' && precision === 'float64' && !inputs.X.sparse;
-  return dataBytes(inputs, params.missing, precision) + (roundedCopy ? storedBytes(inputs.X, 'float32') : 0) + working + restarts;
+  return (
+    dataBytes(inputs, params.missing, precision) +
+    (roundedCopy ? storedBytes(inputs.X, 'float32') : 0) +
+    working +
+    restarts
+  );
 }
 
 function obstacleToStreaming({ inputs: { X, mask }, params }: FitRequest): string | undefined {

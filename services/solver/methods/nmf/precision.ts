@@ -14,7 +14,8 @@ export function splitByPrecision(problem: Problem): { working: Problem; exact: P
   const { data, k, beta, tol } = problem;
   const { whole, totals } = data;
   const suits = whole && !whole.gaps && data.precision === 'float64' && (beta === 1 || beta === 2);
-  if (!suits || tol < FINEST_TOL || whole.X.values.length * k < WORTH_A_COPY) return { working: problem, exact: problem };
+  if (!suits || tol < FINEST_TOL || whole.X.values.length * k < WORTH_A_COPY)
+    return { working: problem, exact: problem };
   const { X } = whole;
   return {
     working: { ...problem, data: asOneBand({ ...whole, X: withPrecision(X, 'float32') }, totals) },

@@ -38,7 +38,8 @@ export const nmfSpec = defineSpec({
     }),
     missing: missingEntries,
     stream: param.optional(param.boolean(), {
-      description: "Reads X from disk in blocks of rows, once an iteration. null: if it does not fit in a solver's memory.",
+      description:
+        "Reads X from disk in blocks of rows, once an iteration. null: if it does not fit in a solver's memory.",
     }),
     n_top_features: param.integer({ minimum: 1, default: 10, description: 'Features to list for each component.' }),
     image_shape: param.optional(param.list(param.integer({ minimum: 1 }), { minItems: 2, maxItems: 2 }), {

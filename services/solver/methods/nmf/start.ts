@@ -18,8 +18,7 @@ export function startFactors(
   const mean = meanOf(data);
   const entry = Math.sqrt(mean / k); // factors filled with it give the data's mean
   if (init === 'random') {
-    const draw = (rows: number): Dense =>
-      tabulate(rows, k, () => entry * Math.abs(random.normal()), data.precision);
+    const draw = (rows: number): Dense => tabulate(rows, k, () => entry * Math.abs(random.normal()), data.precision);
     return { W: draw(data.rows), F: draw(data.cols) };
   }
   // scikit-learn's threshold and filling have the units of X. Those of `auto` have the units of a factor.

@@ -1,21 +1,8 @@
-// Matrix products.
-#include "gather.h"
+// Products of dense matrices.
 #include "row_blocks.h"
 
 namespace KERNEL_SET {
 namespace {
-
-template <class T>
-void multiplySparse(const Sparse<T>& X, const Dense<T>& factor, const Dense<T>& product) {
-  const Scratch<T> F = padded(factor);
-  const Stripes<T> stripes(X, F);
-  forRanges(X.rows, stripes.rowsPerTask, [&](Index first, Index count) {
-    std::fill_n(product.row(first), count * product.cols, T(0));
-    stripes.forRuns(first, count, [&](Index i, Index at, Index length) {
-      addRows<T>(F, X.indices + at, X.values + at, length, product.row(i));
-    });
-  });
-}
 
 template <class T>
 void multiplyByThin(const Dense<T>& X, const Dense<T>& factor, const Dense<T>& product) {
@@ -60,11 +47,6 @@ bool fillIfEmpty(Index inner, const Dense<T>& product) {
 template <class T>
 double multiply(const Call& call) {
   const Dense<T> F = call.dense<T>(1), product = call.dense<T>(2, Call::kAny, F.cols);
-  if (call.isSparse(0)) {
-    const Sparse<T> X = call.striped<T>(0, product.rows, F.rows);
-    if (!fillIfEmpty(F.rows, product)) multiplySparse(X, F, product);
-    return 0;
-  }
   const Dense<T> X = call.dense<T>(0, product.rows, F.rows);
   if (fillIfEmpty(F.rows, product)) return 0;
   if (F.rows >= 64 && F.cols <= F.rows && X.rows >= 16) {

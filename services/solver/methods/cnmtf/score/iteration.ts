@@ -47,11 +47,11 @@ export function advance(problem: Problem, runs: readonly Run[], Vo: Dense, gamma
   const RtP = multiplyTransposed(R, transposed(stackRows(runs.map(({ Pt }) => Pt))));
   const needsKernel = centred && runs.some(({ phase }) => phase === 'ancestry');
   const nQV = needsKernel ? multiplyTransposed(centred, multiply(centred, sideBySide(runs, 'kernelOrder'))) : null;
-  const [G, cross] = [zeros(Vo.cols, Vo.cols), zeros(Vo.cols, Vo.cols)];
+  const cross = zeros(Vo.cols, Vo.cols);
   for (const [r, run] of runs.entries()) {
     const graph =
       withNetwork && laplacian && gammas.gamma1 > 0 ? networkPull(laplacian, run.Ut, gammas.gamma1) : undefined;
-    updateLeftAndCore(run, B[r], multiplyTransposed(run.V, run.V, G), cross, graph);
+    updateLeftAndCore(run, B[r], run.V, cross, graph);
     const isAncestry = run.phase === 'ancestry';
     const terms = { RtP, cross, Vo, nQV: isAncestry ? nQV : null };
     updatePatients(run, r * Vo.cols, terms, isAncestry ? 0 : gammas.gamma2, gammas.gamma3 / R.rows);

@@ -36,7 +36,9 @@ export function alternation(problem: Problem): Iteration {
       violation += updateFactorAndProject(band, step, { ...forW, ...onW, extrapolate }, projection);
     });
     const [WtW, rule] = [gram(W), { ...forH, ...onH }];
-    violation += data.whole ? updateFactor(flip(data.whole), { W: F, F: W, G: WtW, B: XtW }, rule) : updateRows(F, XtW, WtW, rule);
+    violation += data.whole
+      ? updateFactor(flip(data.whole), { W: F, F: W, G: WtW, B: XtW }, rule)
+      : updateRows(F, XtW, WtW, rule);
     return { violation, misfit: misfitOf({ W, F: forH.extrapolate?.anchor ?? F }, WtW, XtW) };
   };
 }

@@ -67,7 +67,10 @@ export function hasLevelled(state: Errors, error: number, tol: number): boolean 
 }
 
 export function multiplicative(problem: Problem): Solver<Factors & Errors> {
-  const advance = problem.beta === 2 && !problem.data.whole?.gaps ? fusedIteration(problem) : multiplicativeIteration(problem, undefined, { flush: problem.beta <= 1 ? FLUSH : 0 });
+  const advance =
+    problem.beta === 2 && !problem.data.whole?.gaps
+      ? fusedIteration(problem)
+      : multiplicativeIteration(problem, undefined, { flush: problem.beta <= 1 ? FLUSH : 0 });
   return {
     start: (factors) => ({ ...factors, ...startErrors(problem, factors) }),
     step(state, iteration) {

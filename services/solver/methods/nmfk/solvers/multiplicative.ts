@@ -12,8 +12,8 @@ import {
 import { machineEpsilon, modelProduct, sampleModel } from '../../../numerics/model.js';
 import { dataTimes } from '../../../numerics/observed.js';
 import { gram, multiply } from '../../../numerics/products.js';
-import { keptTranspose } from '../../../numerics/stripes.js';
 import { sweepRanks } from '../../../numerics/rank-sweep.js';
+import { keptTranspose } from '../../../numerics/stripes.js';
 import type { Factors } from '../../nmf/problem.js';
 import type { Problem } from '../problem.js';
 import { withUnitSums } from '../start.js';
