@@ -1,6 +1,7 @@
 """Needs a service at FACTORD_URL; test/clients/python.check.ts starts one."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -45,6 +46,8 @@ def test_gives_the_originals_answers_from_the_same_start(params):
     for model in models:
         with pytest.warns(ConvergenceWarning):
             weights = model.fit_transform(X, W=W.copy(), H=H.copy())
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)
             results.append([weights, model.components_, model.reconstruction_err_, model.transform(X[:9])])
     for ours, theirs in zip(*results):
         np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-8)

@@ -1,6 +1,7 @@
 /** Moving entries about without arithmetic: transposing, selecting, stacking, assembling. */
 import {
   type Dense,
+  floats,
   forEachStored,
   type Matrix,
   type Precision,
@@ -141,4 +142,22 @@ function addRepeats(S: Sparse): Sparse {
   if (kept === S.values.length) return S;
   for (let i = 0; i < S.rows; i++) indptr[i + 1] += indptr[i];
   return { ...S, indptr, indices: S.indices.slice(0, kept), values: S.values.slice(0, kept) };
+}
+
+/** `merge` of the entries wherever either matrix stores one; the other then counts as 0. */
+export function mergeSparse(A: Sparse, B: Sparse, merge: (a: number, b: number) => number): Sparse {
+  const indptr = new Uint32Array(A.rows + 1);
+  const indices = new Uint32Array(A.values.length + B.values.length);
+  const values = floats(indices.length, precisionOf(A));
+  let [a, b, next] = [0, 0, 0];
+  for (let i = 1; i <= A.rows; i++) {
+    for (; a < A.indptr[i] || b < B.indptr[i]; next++) {
+      const left = a < A.indptr[i] ? A.indices[a] : A.cols;
+      const right = b < B.indptr[i] ? B.indices[b] : A.cols;
+      indices[next] = Math.min(left, right);
+      values[next] = merge(left <= right ? A.values[a++] : 0, right <= left ? B.values[b++] : 0);
+    }
+    indptr[i] = next;
+  }
+  return { ...A, indptr, indices: indices.slice(0, next), values: values.slice(0, next) };
 }

@@ -3,7 +3,6 @@ import {
   type AbstractMatrix,
   CholeskyDecomposition,
   EigenvalueDecomposition,
-  inverse,
   Matrix as MlMatrix,
   SingularValueDecomposition,
 } from 'ml-matrix';
@@ -31,10 +30,6 @@ export function cholesky(G: Dense, shift = 0): Dense {
   const n = G.rows;
   const symmetric = tabulate(n, n, (i, j) => G.values[Math.max(i, j) * n + Math.min(i, j)] + (i === j ? shift : 0));
   return fromMlMatrix(new CholeskyDecomposition(toMlMatrix(symmetric)).lowerTriangularMatrix);
-}
-
-export function invert(A: Dense): Dense {
-  return fromMlMatrix(inverse(toMlMatrix(A)));
 }
 
 /** The inverse of a lower triangular matrix, by forward substitution. */

@@ -1,6 +1,6 @@
 /** What graph methods share. `A` is a symmetric adjacency matrix that stores a self-loop once. No native code is loaded. */
 import { floats, mapStored, precisionOf, type Sparse } from '../../core/data/matrix.js';
-import { transpose } from '../../core/data/rearrange.js';
+import { mergeSparse, transpose } from '../../core/data/rearrange.js';
 
 /** The weight at each node. With `loops` 1 these are the row sums; modularity counts a self-loop twice. */
 export function degrees(A: Sparse, loops: 1 | 2 = 1): Float64Array {
@@ -43,24 +43,6 @@ export function modularity(A: Sparse, labels: Int32Array | Uint32Array, k: Float
   const volumes = new Float64Array(groups);
   for (let i = 0; i < A.rows; i++) volumes[labels[i]] += k[i];
   return inside / total - volumes.sort().reduce((sum, volume) => sum + (volume / total) ** 2, 0);
-}
-
-/** `merge` of the entries wherever either matrix stores one; the other then counts as 0. */
-export function mergeSparse(A: Sparse, B: Sparse, merge: (a: number, b: number) => number): Sparse {
-  const indptr = new Uint32Array(A.rows + 1);
-  const indices = new Uint32Array(A.values.length + B.values.length);
-  const values = floats(indices.length, precisionOf(A));
-  let [a, b, next] = [0, 0, 0];
-  for (let i = 1; i <= A.rows; i++) {
-    for (; a < A.indptr[i] || b < B.indptr[i]; next++) {
-      const left = a < A.indptr[i] ? A.indices[a] : A.cols;
-      const right = b < B.indptr[i] ? B.indices[b] : A.cols;
-      indices[next] = Math.min(left, right);
-      values[next] = merge(left <= right ? A.values[a++] : 0, right <= left ? B.values[b++] : 0);
-    }
-    indptr[i] = next;
-  }
-  return { ...A, indptr, indices: indices.slice(0, next), values: values.slice(0, next) };
 }
 
 /** The undirected graph of any non-negative square matrix: each pair gets the larger of its two weights. */

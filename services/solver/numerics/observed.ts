@@ -8,8 +8,8 @@ import {
   toDense,
   toSparse,
 } from '../../core/data/matrix.js';
+import { mergeSparse } from '../../core/data/rearrange.js';
 import { sum } from './elementwise.js';
-import { mergeSparse } from './graphs.js';
 import { multiply, multiplyTransposed } from './products.js';
 import { keptTranspose } from './stripes.js';
 

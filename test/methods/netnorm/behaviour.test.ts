@@ -2,17 +2,19 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { inverse } from 'ml-matrix';
 import { expect, onTestFinished, test } from 'vitest';
 import { fromRows, mapStored, tabulate, toDense, toRows } from '../../../services/core/data/matrix.js';
 import { labelled, labelledVector, table } from '../../../services/core/data/value.js';
 import { readDataset } from '../../../services/core/formats/index.js';
 import { exampleCohort } from '../../../services/solver/methods/netnorm/example.js';
-import { largestFirst, sorter } from '../../../services/solver/methods/netnorm/sorter.js';
+import { sorter } from '../../../services/solver/methods/netnorm/sorter.js';
 import { optimalSegments } from '../../../services/solver/methods/netnorm/stratify/segments.js';
-import { invert } from '../../../services/solver/numerics/decompositions.js';
+import { fromMlMatrix, toMlMatrix } from '../../../services/solver/numerics/decompositions.js';
 import { scaled } from '../../../services/solver/numerics/elementwise.js';
 import { normalizedAdjacency } from '../../../services/solver/numerics/graphs.js';
 import { multiply } from '../../../services/solver/numerics/products.js';
+import { largestFirst } from '../../../services/solver/numerics/ranking.js';
 import { argsort, median, variance } from '../../../services/solver/numerics/statistics/index.js';
 import { graphInput, valuesOf, warningCodes } from '../../support/graphs.js';
 import { expectClose } from '../../support/reference.js';
@@ -78,9 +80,11 @@ test('a shuffle follows rs_rand, and keeps each mutation with its gene', async (
 
 test.each([0, 0.5, 0.999999])('smoothing at alpha %f reaches the limit of the diffusion', async (alpha) => {
   const { values } = toDense(normalizedAdjacency(graph.adjacency));
-  const inverse = invert(tabulate(30, 30, (i, j) => Number(i === j) - alpha * values[i * 30 + j]));
+  const system = tabulate(30, 30, (i, j) => Number(i === j) - alpha * values[i * 30 + j]);
   const run = await runMethod('netnorm', { X, graph }, { preset: 'NS', alpha });
-  expectClose(run.artifacts.X, scaled(1 - alpha, multiply(X.data, inverse)), { atol: 1e-4 });
+  expectClose(run.artifacts.X, scaled(1 - alpha, multiply(X.data, fromMlMatrix(inverse(toMlMatrix(system))))), {
+    atol: 1e-4,
+  });
 });
 
 test('a patient without a mutated neighbour gets no NaN', async () => {
@@ -108,7 +112,8 @@ test('ranking agrees with a stable sort, also among near-ties', () => {
     fc.property(fc.array(number, { maxLength: 200, size: 'max' }), (numbers) => {
       expect(sorter(numbers.length)(Float64Array.from(numbers))).toEqual(argsort(numbers));
       const count = Math.ceil(numbers.length / 5);
-      expect(largestFirst(Float64Array.from(numbers), count)).toEqual([...argsort(numbers)].reverse().slice(0, count));
+      const largest = largestFirst(Float64Array.from(numbers), count, 'later');
+      expect([...largest]).toEqual([...argsort(numbers)].reverse().slice(0, count));
     }),
   );
 });

@@ -4,6 +4,7 @@ import { transpose } from '../../../services/core/data/rearrange.js';
 import { labelled } from '../../../services/core/data/value.js';
 import { resolveFit } from '../../../services/solver/methods/nmf/settings.js';
 import { startFactors } from '../../../services/solver/methods/nmf/start.js';
+import { asOneBand } from '../../../services/solver/numerics/banded.js';
 import { observe } from '../../../services/solver/numerics/observed.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
 import { onEachKernelSet } from '../../support/kernels.js';
@@ -28,7 +29,7 @@ onEachKernelSet(() => {
       expectClose(model.metrics.reconstruction_err, expected.reconstruction_err, tolerance, 'error');
       if (expected.W_init) {
         const { W, F } = startFactors(
-          observe(X.data),
+          asOneBand(observe(X.data)),
           resolveFit(params, params.n_components, X.shape),
           randomStream(1),
         );

@@ -12,7 +12,8 @@ export function testResults(service) {
   async function unzipped(id) {
     const folder = join(service.dataDir, id);
     mkdirSync(folder);
-    const names = await unzipInto(folder, (await service.request(`/v1/runs/${id}/archive`)).body);
+    writeFileSync(`${folder}.zip`, await service.bytes(`/v1/runs/${id}/archive`));
+    const names = await unzipInto(folder, `${folder}.zip`);
     return Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name))]));
   }
 

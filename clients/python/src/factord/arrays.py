@@ -92,7 +92,8 @@ def from_npz(content: bytes, containers: Containers) -> Any:
     import pandas as pd
 
     axes = [
-        containers.frame_of(entries.get(name, entries.get("nodes")), size) for name, size in zip(LABEL_ENTRIES, data.shape)
+        containers.frame_of(entries.get(name, entries.get("nodes")), size)
+        for name, size in zip(LABEL_ENTRIES, data.shape)
     ]
     if data.ndim == 1:
         return pd.Series(data, index=axes[0].index)

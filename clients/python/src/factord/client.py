@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 from urllib.parse import quote
 
 from tqdm.auto import tqdm
@@ -115,7 +115,7 @@ class Client:
         url = url or os.environ.get("FACTORD_URL") or "http://localhost:8080"
         self._transport = Transport(url, key or os.environ.get("FACTORD_API_KEY"), retries)
 
-    def __enter__(self) -> "Client":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -193,7 +193,9 @@ class Client:
             return [self._reference(each, item, run) for each in given]
         if not isinstance(given, (Dataset, Run)):
             kind = declared.get("kind")
-            is_told = kind in ("graph", "table") and isinstance(given, os.PathLike) or kind == "table" and is_frame(given)
+            is_told = (
+                kind in ("graph", "table") and isinstance(given, os.PathLike) or kind == "table" and is_frame(given)
+            )
             given = self.upload(given, kind=kind if is_told else None)
             run.uploads.append(given)
         run._containers.include(given._containers)

@@ -95,7 +95,9 @@ class NMF(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         state = self.random_state
         seed = state if isinstance(state, numbers.Integral) else check_random_state(state).randint(2**31 - 1)
         with Client(self.url) as client:
-            run = client.start(method, {name: data for name, data in inputs.items() if data is not None}, params, seed=seed)
+            run = client.start(
+                method, {name: data for name, data in inputs.items() if data is not None}, params, seed=seed
+            )
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore", RunWarning)

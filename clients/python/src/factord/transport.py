@@ -31,7 +31,9 @@ class Transport:
     def send(self, method: str, path: str, query: dict[str, Any] | None = None, **body: Any) -> requests.Response:
         """All attempts at a POST carry one idempotency key, so none creates a second dataset or run."""
         headers = {"Idempotency-Key": str(uuid.uuid4())} if method == "POST" else {}
-        params = {name: str(value).lower() if isinstance(value, bool) else value for name, value in (query or {}).items()}
+        params = {
+            name: str(value).lower() if isinstance(value, bool) else value for name, value in (query or {}).items()
+        }
         try:
             # Reading a large upload takes as long as it takes, so only connecting has a limit.
             response = self._session.request(

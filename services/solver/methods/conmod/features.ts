@@ -1,12 +1,12 @@
 /** Stage 1: any number of networks become two matrices. */
 import { type Sparse, toSparse } from '../../../core/data/matrix.js';
-import { fromTriplets } from '../../../core/data/rearrange.js';
+import { fromTriplets, mergeSparse } from '../../../core/data/rearrange.js';
 import { labelled } from '../../../core/data/value.js';
 import { listSome } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
 import type { Result } from '../../contract/spec.js';
 import { heatMap } from '../../figures/index.js';
-import { mergeSparse, symmetrized } from '../../numerics/graphs.js';
+import { symmetrized } from '../../numerics/graphs.js';
 import type { Network, Networks } from './networks.js';
 
 export interface Features {

@@ -1,14 +1,13 @@
 /** Networks in any of their forms, as edges between one set of nodes. */
 import { tableOfMatrix } from '../../../core/data/convert.js';
 import { dense, forEachStored, type Matrix, row, toDense } from '../../../core/data/matrix.js';
-import { transpose } from '../../../core/data/rearrange.js';
+import { mergeSparse, transpose } from '../../../core/data/rearrange.js';
 import { type Graph, type LabelledArray, labelled, type Table, type Value } from '../../../core/data/value.js';
 import { invalidInput } from '../../../core/errors.js';
 import { listSome, quote } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
 import type { Named } from '../../contract/inputs.js';
 import type { Params } from '../../contract/params.js';
-import { mergeSparse } from '../../numerics/graphs.js';
 import { extent } from '../../numerics/statistics/order.js';
 import { axisOfLabels, positionsByLabel } from '../shared/align.js';
 import { columnIds, columnNumbers } from '../shared/columns.js';

@@ -44,9 +44,8 @@ class ModelTiles {
 
   template <class Work>
   void forPlain(Index i, Index rows, Lookahead& lookahead, Work work) {
-    forTiles(i, rows, work, [&](Index j, const Dense<T>& Y) {
-      wideProduct<T>(turned_, H_.at(j), Y, Output::kOverwrite, lookahead);
-    });
+    forTiles(i, rows, work,
+             [&](Index j, const Dense<T>& Y) { wideProduct<T>(turned_, H_.at(j), Y, Output::kOverwrite, lookahead); });
   }
 
   // The tiles of X ∘ max(Y, floor)^exponent. The Kullback-Leibler ratio is taken before Y leaves the registers.
@@ -128,9 +127,8 @@ double modelProduct(const Call& call) {
     ModelTiles<T> model(W, H);
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, steps);
-      model.forWeighted(X, weigh, i, rows, lookahead, [&](Index j, const Dense<T>& tile) {
-        thin.accumulate(tile, j, sums, lookahead);
-      });
+      model.forWeighted(X, weigh, i, rows, lookahead,
+                        [&](Index j, const Dense<T>& tile) { thin.accumulate(tile, j, sums, lookahead); });
       thin.finish(sums, product.band(i, rows));
     });
   });
@@ -149,9 +147,8 @@ double modelProductTransposed(const Call& call) {
     ModelTiles<T> model(W, H);
     forBlocks(first, count, block, [&](Index i, Index rows) {
       Lookahead lookahead(X, i + block, block, steps);
-      model.forWeighted(X, weigh, i, rows, lookahead, [&](Index j, const Dense<T>& tile) {
-        share.addProduct(W.band(i, rows), tile, j, lookahead);
-      });
+      model.forWeighted(X, weigh, i, rows, lookahead,
+                        [&](Index j, const Dense<T>& tile) { share.addProduct(W.band(i, rows), tile, j, lookahead); });
     });
   });
   return 0;

@@ -50,8 +50,7 @@ void blockProduct(const Dense<T>& A, const Dense<T>& B, const Dense<T>& C) {
   for (Index s = 0; s < B.rows; s += kChunk) {
     stopIfCancelled();
     const Index inner = std::min(kChunk, B.rows - s);
-    wideProduct(turned.band(s, inner), B.band(s, inner), C, s == 0 ? Output::kOverwrite : Output::kAdd,
-                idle);
+    wideProduct(turned.band(s, inner), B.band(s, inner), C, s == 0 ? Output::kOverwrite : Output::kAdd, idle);
   }
 }
 

@@ -7,9 +7,9 @@ namespace {
 
 template <class T>
 ALWAYS_INLINE T total(Vec<T> v) {
-  if constexpr (kLanes<T> > 8) v += interleave<8, true>(v, v);
-  if constexpr (kLanes<T> > 4) v += interleave<4, true>(v, v);
-  if constexpr (kLanes<T> > 2) v += interleave<2, true>(v, v);
+  if constexpr (kLanes < T >> 8) v += interleave<8, true>(v, v);
+  if constexpr (kLanes < T >> 4) v += interleave<4, true>(v, v);
+  if constexpr (kLanes < T >> 2) v += interleave<2, true>(v, v);
   return v[0] + v[1];
 }
 
@@ -24,7 +24,8 @@ struct Steps {
     for (Index c = 0; c < (K ? K : k); c++) {
       Vec<T> above{}, below{};
       const T *b = B.row(c), *pg = PG.row(c);
-      for (Index i = 0, end = n; i < end; i += L) above += load(u + i) * load(b + i), below += load(u + i) * load(pg + i);
+      for (Index i = 0, end = n; i < end; i += L)
+        above += load(u + i) * load(b + i), below += load(u + i) * load(pg + i);
       if (total<T>(below) > 0) s[c] *= total<T>(above) / total<T>(below);
     }
   }

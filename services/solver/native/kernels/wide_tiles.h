@@ -33,7 +33,8 @@ Index wideSteps(Index rows, Index inner, Index cols) {
 template <class T>
 class WidePanels {
  public:
-  WidePanels(Index length, Index k) : length_(length), k_(k), memory_(divideUp(length, kWideCols<T>) * k, kWideCols<T>) {
+  WidePanels(Index length, Index k)
+      : length_(length), k_(k), memory_(divideUp(length, kWideCols<T>) * k, kWideCols<T>) {
     memory_.clear();
   }
 
@@ -59,7 +60,8 @@ class WidePanels {
   }
 
   void copyTo(const Dense<T>& F) const {
-    for (Index j = 0; j < length_; j += kWideCols<T>) transposeInto(at(j).block(0, k_, 0, filled(j)), F.band(j, filled(j)));
+    for (Index j = 0; j < length_; j += kWideCols<T>)
+      transposeInto(at(j).block(0, k_, 0, filled(j)), F.band(j, filled(j)));
   }
 
  private:

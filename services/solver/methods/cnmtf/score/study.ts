@@ -7,13 +7,13 @@ import {
   toDense,
   withPrecision,
 } from '../../../../core/data/matrix.js';
-import { fromTriplets } from '../../../../core/data/rearrange.js';
+import { fromTriplets, mergeSparse } from '../../../../core/data/rearrange.js';
 import { describeCell } from '../../../../core/data/summary.js';
 import { type Graph, labelsOrPositions } from '../../../../core/data/value.js';
 import { invalidInput } from '../../../../core/errors.js';
 import type { Context } from '../../../contract/context.js';
 import { sumOfSquares } from '../../../numerics/elementwise.js';
-import { degrees, mergeSparse, normalizedAdjacency } from '../../../numerics/graphs.js';
+import { degrees, normalizedAdjacency } from '../../../numerics/graphs.js';
 import { lineTotals, mapByLine } from '../../../numerics/statistics/lines.js';
 import { type Axis, align, axisOf, axisOfLabels, positionsByLabel, reportAlignment } from '../../shared/align.js';
 import { undirectedAdjacency } from '../../shared/graph.js';
