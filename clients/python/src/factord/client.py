@@ -102,7 +102,7 @@ class Run:
         return from_table(value) if outline["kind"] == "table" else value["content"]
 
     def figure(self, name: str, format: str = "svg") -> bytes:
-        return self._get(f"/figures/{quote(name, safe='')}", format=format).content
+        return bytes(self._get(f"/figures/{quote(name, safe='')}", format=format).content)
 
     def _get(self, path: str, **query: Any) -> Any:
         return self._transport.send("GET", f"/v1/runs/{self.id}{path}", query)
