@@ -97,21 +97,26 @@ async function* scaling(): ReturnType<Case> {
       const { result, seconds } = await timed(() => api.run(request).then(succeeded));
       return { seconds, W: await api.bytes(`/v1/runs/${result.id}/artifacts/W?format=npy`) };
     };
-    const one = await measure();
-    await cluster.solver();
-    const two = await measure();
-    if (!one.W.equals(two.W)) throw new Error('Two solvers gave another W than one.');
     // Two runs side by side share nothing, and show how far this machine's cores let it go.
     const half = { ...request, params: { ...params, n_init: 16 } };
-    const apart = await timed(() => Promise.all([api.run(half), api.run(half)]));
-    const ceiling = `two separate runs of 16 restarts: ${round(one.seconds / apart.seconds)} x`;
-    const detail = `nmf of 2000 x 600, k = 20: ${round(one.seconds)} s and ${round(two.seconds)} s, the same bytes; ${ceiling}`;
+    const [gains, ceilings]: number[][] = [[], []];
+    while (gains.length < 5) {
+      const one = await measure();
+      const second = await cluster.solver();
+      const two = await measure();
+      if (!one.W.equals(two.W)) throw new Error('Two solvers gave another W than one.');
+      const apart = await timed(() => Promise.all([api.run(half), api.run(half)]));
+      await second.stop();
+      gains.push(one.seconds / two.seconds);
+      ceilings.push(one.seconds / apart.seconds);
+    }
+    const listed = (ratios: number[]): string => ratios.map((ratio) => round(ratio)).join(', ');
     yield {
-      what: '32 restarts, two one-thread solvers against one',
-      value: one.seconds / two.seconds,
+      what: '32 restarts, two one-thread solvers against one (median)',
+      value: median(gains),
       unit: 'x',
       atLeast: 1.7,
-      detail,
+      detail: `nmf of 2000 x 600, k = 20, the same bytes: ${listed(gains)}; two separate runs of 16: ${listed(ceilings)}`,
     };
   } finally {
     await cluster.stop();

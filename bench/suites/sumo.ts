@@ -11,7 +11,7 @@ import { runInProcess } from '../support/in-process.js';
 import { runPeer } from '../support/python.js';
 import { type Measurement, round, type Suite } from '../support/report.js';
 
-const PEER = { script: 'sumo_steps.py', environment: 'sumo', packages: ['python-sumo==0.3.0'] };
+const PEER = { script: 'sumo_steps.py', environment: 'sumo', packages: ['python-sumo==0.3.0', 'pandas<3'] };
 const COHORT = { samples: 300, features: 1000, markers: 200, k: 4, n: 20 };
 
 function askPeer<Reply>(layers: Record<string, Dense>, request: object): Reply & { version: string } {

@@ -26,6 +26,7 @@ export function runScript<Reply>(interpreter: string, script: string, request: o
     OMP_NUM_THREADS: '1',
     OPENBLAS_NUM_THREADS: '1',
     MKL_NUM_THREADS: '1',
+    TQDM_DISABLE: '1',
   };
   const args = [join(PACKAGE_ROOT, 'bench/peers', script), JSON.stringify(request)];
   const output = execFileSync(interpreter, args, { env, encoding: 'utf8', maxBuffer: 2 ** 28 });
