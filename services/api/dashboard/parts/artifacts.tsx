@@ -6,10 +6,12 @@ import { formatShape } from '../wording.js';
 import { Excerpt } from './excerpt.js';
 import { Problem } from './notices.js';
 
+type Entry = Omit<Run['artifacts'][number], 'parts'> & { title: string; part?: string };
+
 /** Each artifact, and each part of one that is a collection. */
-function entriesOf({ artifacts }: Run) {
-  return artifacts.flatMap(({ name, parts, ...outline }) => {
-    if (!parts) return [{ ...outline, title: name, name, part: undefined as string | undefined }];
+function entriesOf({ artifacts }: Run): Entry[] {
+  return artifacts.flatMap(({ name, parts, ...outline }): Entry[] => {
+    if (!parts) return [{ ...outline, title: name, name }];
     return parts.map(({ name: part, ...inner }) => {
       const formats = inner.kind === 'document' || inner.kind === 'collection' ? ['json'] : ['csv', 'json'];
       return { ...inner, formats, title: `${name}/${part}`, name, part };
