@@ -103,9 +103,11 @@ async function* scaling(): ReturnType<Case> {
     while (gains.length < 5) {
       const one = await measure();
       const second = await cluster.solver();
+      const sideBySide = () => timed(() => Promise.all([api.run(half), api.run(half)]));
+      await sideBySide(); // The new solver owns a run once, as the old one has.
       const two = await measure();
       if (!one.W.equals(two.W)) throw new Error('Two solvers gave another W than one.');
-      const apart = await timed(() => Promise.all([api.run(half), api.run(half)]));
+      const apart = await sideBySide();
       await second.stop();
       gains.push(one.seconds / two.seconds);
       ceilings.push(one.seconds / apart.seconds);

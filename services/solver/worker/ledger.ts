@@ -17,7 +17,7 @@ import type { Store } from '../../core/store/store.js';
 import { patiently } from './retry.js';
 
 /** Reports come quickly at first, and then less often: a run of hours would otherwise fill the table of events. */
-const reportDelay = (ageMs: number): number => Math.min(Math.max(ageMs / 8, 100), 2000);
+const reportDelay = (ageMs: number): number => Math.min(Math.max(ageMs / 4, 100), 2000);
 const BATCHES_MS = 2000;
 /** Outputs that pile up faster than the store takes them are not saved. A crash then costs only their repetition. */
 const MAX_UNSAVED_BYTES = 2 ** 28;

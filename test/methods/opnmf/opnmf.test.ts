@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { mapStored, tabulate } from '../../../services/core/data/matrix.js';
+import { copy, mapStored, tabulate } from '../../../services/core/data/matrix.js';
 import { labelled } from '../../../services/core/data/value.js';
+import { runningSteps } from '../../../services/solver/methods/opnmf/running-step.js';
 import { opnmfSpec } from '../../../services/solver/methods/opnmf/spec.js';
-import { basisFrom, projectiveStep } from '../../../services/solver/methods/opnmf/step.js';
+import { plainSteps } from '../../../services/solver/methods/opnmf/step.js';
 import { samePartition } from '../../../services/solver/numerics/clustering/labels.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
 import { planted } from '../../support/planted.js';
@@ -96,11 +97,39 @@ test.each(['random', 'nndsvdar'])('from %s it finds the parts, and an empty row 
 
 test('a factor of mixed signs leaves W positive and finite', () => {
   const A = { factor: randomStream(2).normalMatrix(30, 2) };
-  const basis = basisFrom(A, randomStream(3).uniformMatrix(30, 4));
-  const step = projectiveStep(A, basis.W);
-  for (let i = 0; i < 20; i++) step(basis);
-  expect(basis.W.values.every((value) => value > 0 && value <= 1)).toBe(true);
-  expectClose(basis.C, basisFrom(A, basis.W).C, { atol: 1e-12 });
+  const W0 = () => randomStream(3).uniformMatrix(30, 4);
+  for (const stepper of [plainSteps(A, W0()), runningSteps(A.factor)]) {
+    const { W } = stepped(stepper, W0(), 20);
+    expect(W.values.every((value) => value > 0 && value <= 1 + 1e-12)).toBe(true);
+  }
+});
+
+function stepped(stepper, W0, steps) {
+  const state = stepper.start(copy(W0));
+  const changes = Array.from({ length: steps }, () => stepper.step(state));
+  return { W: stepper.basis(state), changes };
+}
+
+test('running products give the plain steps, to the tolerance of the reference', () => {
+  const shape = fc.tuple(
+    fc.integer({ min: 30, max: 200 }),
+    fc.integer({ min: 5, max: 60 }),
+    fc.integer({ min: 1, max: 30 }),
+  );
+  const property = fc.property(shape, ([m, n, k]) => {
+    const [B, W0] = [planted(m, n, 4).X, randomStream(m).uniformMatrix(m, k)];
+    const [plain, running] = [plainSteps({ factor: B }, W0), runningSteps(B)].map((each) => stepped(each, W0, 250));
+    expectClose(running.W, plain.W, updates.tolerance.W);
+    expectClose(running.changes, plain.changes, { rtol: 1e-4, atol: 1e-9 });
+  });
+  fc.assert(property, { numRuns: 12 });
+});
+
+test('a large run resumes to the same bytes', async () => {
+  const [data, params, checkpoints] = [planted(600, 200, 5).X, { target_rank: 9, init_meth: 'random' }, new Map()];
+  await expect(fit(params, data, { checkpoints, cancelAfter: 25 })).rejects.toThrow(/cancelled/);
+  expect([...checkpoints.values()][0].state.basis.pending).toBeDefined();
+  expect((await fit(params, data, { checkpoints })).artifacts.W).toEqual((await fit(params, data)).artifacts.W);
 });
 
 test('qr says when its first samples repeat, and the trace can be squared', async () => {

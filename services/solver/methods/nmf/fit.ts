@@ -44,10 +44,7 @@ export function fitNmf(
   { start, series }: FitOptions = {},
 ): Fit {
   const posed = poseProblem('bands' in data ? data : asOneBand(data), settings);
-  const { working, exact: problem } =
-    settings.solver === 'auto' ? splitByPrecision(posed) : { working: posed, exact: posed };
-  const solver =
-    settings.solver === 'auto' ? auto(working, problem, settings.max_iter) : namedSolver(problem, settings, context);
+  const { solver, working, exact: problem } = chooseSolver(posed, settings, context);
   const root = Math.sqrt(problem.unit);
   const { state, ...outcome } = iterate(context, {
     name: series ?? 'loss',
@@ -71,13 +68,23 @@ function times(factor: number, { W, F }: Factors): Factors {
   return { W: scaled(factor, W), F: scaled(factor, F) };
 }
 
-function namedSolver(problem: Problem, { solver, shuffle }: FitSettings, context: Context): Solver {
+/** The solver iterates on `working`; its result is measured on `exact`. */
+function chooseSolver(
+  problem: Problem,
+  { solver, shuffle, max_iter }: FitSettings,
+  context: Context,
+): { solver: Solver; working: Problem; exact: Problem } {
+  const unsplit = { working: problem, exact: problem };
   switch (solver) {
+    case 'auto': {
+      const { working, exact } = splitByPrecision(problem);
+      return { solver: auto(working, exact, max_iter), working, exact };
+    }
     case 'cd':
-      return coordinateDescent(problem, shuffle ? context.random('shuffle') : null);
+      return { solver: coordinateDescent(problem, shuffle ? context.random('shuffle') : null), ...unsplit };
     case 'mu':
-      return multiplicative(problem);
+      return { solver: multiplicative(problem), ...unsplit };
     default:
-      return smallK(problem, solver as 'hals' | 'bpp' | 'rank2');
+      return { solver: smallK(problem, solver), ...unsplit };
   }
 }

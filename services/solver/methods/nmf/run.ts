@@ -3,7 +3,7 @@ import { type LabelledArray, labelled, numberedLabels, type Table, table } from 
 import type { Context, Task } from '../../contract/context.js';
 import type { InputsOf, ParamsOf, Result } from '../../contract/spec.js';
 import { topFeatures } from '../../figures/index.js';
-import { asOneBand, streamed } from '../../numerics/banded.js';
+import { asOneBand, type Banded, streamed } from '../../numerics/banded.js';
 import type { Observed } from '../../numerics/observed.js';
 import { transposed } from '../../numerics/products.js';
 import { checkSameLabels, observeInputs } from './data.js';
@@ -16,10 +16,14 @@ import type { nmfSpec } from './spec.js';
 
 type Inputs = InputsOf<typeof nmfSpec>;
 
-const restart: Task<{ data: Observed; settings: FitSettings; start?: Factors }, number, Fit> = {
+const restart: Task<
+  { whole: Observed; totals: Banded['totals']; settings: FitSettings; start?: Factors },
+  number,
+  Fit
+> = {
   name: 'restart',
-  run({ data, settings, start }, number, context) {
-    const series = `restart_${number}`;
+  run({ whole, totals, settings, start }, number, context) {
+    const [data, series] = [asOneBand(whole, totals), `restart_${number}`];
     if (number === 1) return fitNmf(data, settings, context, { start, series });
     return fitNmf(data, { ...settings, init: 'random' }, context, { series });
   },
@@ -38,7 +42,7 @@ export async function run(inputs: Inputs, params: ParamsOf<typeof nmfSpec>, cont
   const fits =
     params.n_init === 1 || !whole
       ? [fitNmf(data, settings, context, { start, series: 'loss' })]
-      : await context.map(restart, { data: whole, settings, start }, restarts);
+      : await context.map(restart, { whole, totals: data.totals, settings, start }, restarts);
   const fit = fits.reduce((best, other) => (other.loss < best.loss ? other : best));
   diagnose(fit, data, settings, context);
 

@@ -13,9 +13,10 @@ import { multiplyTransposed, transposed } from '../../numerics/products.js';
 import { mean } from '../../numerics/statistics/moments.js';
 import { checkSameLabels } from '../nmf/data.js';
 import { compress } from './compress.js';
+import { runningSteps } from './running-step.js';
 import type { OpnmfParams, opnmfSpec } from './spec.js';
 import { meanOf, startFactors } from './start.js';
-import { type Basis, basisFrom, FLOOR, projectiveStep, spectralNorm } from './step.js';
+import { FLOOR, plainSteps, type Stepper, spectralNorm } from './step.js';
 
 /** The user's data is `unit` times X. */
 interface Data {
@@ -23,12 +24,15 @@ interface Data {
   unit: number;
 }
 
-interface State extends Basis {
+interface State {
+  W: Dense;
   trace: { iteration: number; error: number; sparsity: number; diff_w: number }[];
 }
 
 /** Entries of W below this lie at the floor or near it. */
 const EMPTY = 1e4 * FLOOR;
+/** Below this many multiply-adds in a product, a step is over in a moment either way. */
+const WORTH_RUNNING_PRODUCTS = 2 ** 20;
 
 export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, context: Context): Result {
   const [features, samples] = inputs.X.labels;
@@ -42,7 +46,7 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
     throw invalidInput('inputs.W0 is positive only where the rows of X are zero. Give another start, or none.');
   }
   const A = compress(X, params, setUp);
-  const outcome = fit(data, A, start.W, params, context.scope('fit', 0.02, 1));
+  const outcome = fit(data, stepperFor(A, start.W), start.W, params, context.scope('fit', 0.02, 1));
   const { W, trace } = outcome.state;
   diagnose(outcome, params, context);
 
@@ -84,23 +88,35 @@ function moderate(X: Matrix): Data {
   return unit < 1e-3 || unit > 1e6 ? { X: scaled(1 / unit, X), unit } : { X, unit: 1 };
 }
 
-function fit(data: Data, A: OuterGram, W0: Dense, params: OpnmfParams, context: Context): Outcome<State> {
-  const step = projectiveStep(A, W0);
-  return iterate(context, {
+function stepperFor(A: OuterGram, W: Dense): Stepper<unknown> {
+  const B = 'factor' in A && !A.factor.sparse && precisionOf(W) === 'float64' ? A.factor : null;
+  return B && B.values.length * W.cols >= WORTH_RUNNING_PRODUCTS ? runningSteps(B) : plainSteps(A, W);
+}
+
+function fit<Basis>(
+  data: Data,
+  stepper: Stepper<Basis>,
+  W0: Dense,
+  params: OpnmfParams,
+  context: Context,
+): Outcome<State> {
+  const { state, ...outcome } = iterate(context, {
     name: 'error',
     maxIterations: params.max_iter,
-    start: (): State => ({ ...basisFrom(A, withinRange(W0)), trace: [] }),
+    start: () => ({ basis: stepper.start(withinRange(W0)), trace: [] as State['trace'] }),
     step(state, iteration) {
-      const diff_w = step(state);
+      const diff_w = stepper.step(state.basis);
       if (Number.isNaN(diff_w)) return { loss: diff_w };
       const stop = diff_w < params.tol ? 'tol' : undefined;
       const isDue = iteration === 1 || iteration === params.max_iter || iteration % params.calculate_step === 0;
       if (!isDue && !stop) return {};
-      const error = errorOf(data, state.W) ** (params.frobenius_norm_error_squared ? 2 : 1);
-      state.trace.push({ iteration, error, sparsity: sparsityOf(state.W), diff_w });
+      const W = stepper.basis(state.basis);
+      const error = errorOf(data, W) ** (params.frobenius_norm_error_squared ? 2 : 1);
+      state.trace.push({ iteration, error, sparsity: sparsityOf(W), diff_w });
       return { loss: error, stop };
     },
   });
+  return { ...outcome, state: { W: stepper.basis(state.basis), trace: state.trace } };
 }
 
 /** A copy. The step's result does not depend on the scale of W, but it cubes that scale on the way. */
