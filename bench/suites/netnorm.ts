@@ -11,7 +11,7 @@ import { comparablePairs } from '../../services/solver/methods/netnorm/survival/
 import { fitSvm, support } from '../../services/solver/methods/netnorm/survival/svm.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
 import { positions } from '../../services/solver/numerics/statistics/order.js';
-import { runInProcess, runWarm } from '../support/in-process.js';
+import { runWarm } from '../support/in-process.js';
 import { plantedGraph } from '../support/planted-graph.js';
 import { type Measurement, round, type Suite, timed } from '../support/report.js';
 import { runAlone } from '../support/run-alone.js';
@@ -48,7 +48,7 @@ export const suite: Suite = async function* (only) {
   if (isChosen('speed')) {
     const stair = await runWarm('netnorm', inputs, { k: K });
     yield against(`NetNorM, k = ${K}`, 2.3, stair.seconds);
-    const smooth = await runInProcess('netnorm', inputs, { preset: 'NS' });
+    const smooth = await runWarm('netnorm', inputs, { preset: 'NS' });
     yield against('smoothing, alpha = 0.5', 10.5, smooth.seconds);
 
     const [scores, patients] = [scoresOf(smooth.artifacts.X as LabelledArray), positions(PATIENTS)];

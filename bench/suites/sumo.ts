@@ -7,7 +7,7 @@ import { adjustedRandIndex } from '../../services/solver/numerics/clustering/ind
 import { randomStream } from '../../services/solver/numerics/random.js';
 import { standardize } from '../../services/solver/numerics/statistics/index.js';
 import { withMatrixFiles } from '../support/exchange.js';
-import { runInProcess } from '../support/in-process.js';
+import { runInProcess, runWarm } from '../support/in-process.js';
 import { runPeer } from '../support/python.js';
 import { type Measurement, round, type Suite } from '../support/report.js';
 
@@ -67,7 +67,7 @@ async function compareInterpret(): Promise<Measurement> {
     assignments: labelledVector(inputs.clusters, samples),
     layers: [labelled(fromRows(values), features, samples)],
   };
-  const { seconds, artifacts } = await runInProcess('sumo-interpret', given, { hits: 3 });
+  const { seconds, artifacts } = await runWarm('sumo-interpret', given, { hits: 3 });
   const peer = askPeer<{ interpret: number; hits: string[] }>({ f: fromRows(values) }, { labels: inputs.clusters });
   const [ours, theirs] = [findColumn(artifacts.hits as Table, 'feature', 'hits').values, peer.hits].map(
     (hits) => hits.filter((feature, at) => expected.truth[`GROUP_${Math.floor(at / 3)}`].includes(feature)).length,

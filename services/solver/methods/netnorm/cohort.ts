@@ -116,3 +116,5 @@ export function warnUnused(context: Context, given: Record<string, unknown>, app
     `No effect, except with ${to}: ${names.map((name) => `params.${name}`).join(', ')}.`,
   );
 }
+
+export const mutatedGenes = (X: Sparse, i: number): Uint32Array => X.indices.subarray(X.indptr[i], X.indptr[i + 1]);

@@ -140,5 +140,6 @@ export function cohortBytes(
   const stair = 16 * (k ? patients * k : 2 * X.nonZeros);
   const one = method_norm === 'stair' ? stair : 12 * patients * (method_rep === 'nb_mut' ? 1 : genes);
   const network = graph ? 5 * storedBytes(graph, 'float64') : 0;
-  return storedBytes(X, X.precision) + 48 * X.nonZeros + network + 2000 * genes + copies * one;
+  const diffused = method_rep === 'smoothing' ? 16 * patients * genes : 0; // with its checkpoint
+  return storedBytes(X, X.precision) + 48 * X.nonZeros + network + 2000 * genes + diffused + copies * one;
 }

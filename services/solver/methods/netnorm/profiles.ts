@@ -27,11 +27,15 @@ export type Profiles =
 export function rankProfiles(scores: Scores, normalisation: Normalisation, largestK: number): Profiles {
   if (normalisation === 'stair') return bestGenes(scores, largestK);
   if (normalisation === 'qn') return rankGenes(scores);
-  if (scores.whole) return { kind: 'none', Z: scores.whole };
-  const Z = zeros(scores.patients, scores.genes);
+  const Z = scores.whole ?? stacked(scores);
+  return { kind: 'none', Z: !Z.sparse && describeEntries(Z).count < Z.values.length / 4 ? toSparse(Z) : Z };
+}
+
+function stacked({ patients, genes, rows }: Scores): Dense {
+  const Z = zeros(patients, genes);
   let i = 0;
-  for (const row of scores.rows) Z.values.set(row, Z.cols * i++);
-  return { kind: 'none', Z: describeEntries(Z).count < Z.values.length / 4 ? toSparse(Z) : Z };
+  for (const row of rows) Z.values.set(row, genes * i++);
+  return Z;
 }
 
 /** Among equal scores the later gene wins. Ties are the rule here, so this decides results. */

@@ -1,14 +1,14 @@
 /** The representations before normalisation: a score for each gene, one patient at a time. */
-import { dense, type Floats, type Sparse } from '../../../core/data/matrix.js';
+import { dense, type Floats, type Matrix, row as rowOf, type Sparse } from '../../../core/data/matrix.js';
 import { listSome } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
 import { describeEntries } from '../../numerics/elementwise.js';
 import { degrees, normalizedAdjacency } from '../../numerics/graphs.js';
 import { addSparseRows } from '../../numerics/products.js';
 import { extent } from '../../numerics/statistics/order.js';
-import type { Cohort } from './cohort.js';
+import { type Cohort, mutatedGenes } from './cohort.js';
 import type { Representation } from './params.js';
-import { smoothedRows } from './smoothing.js';
+import { smoothed } from './smoothing.js';
 
 export interface Scores {
   patients: number;
@@ -16,11 +16,15 @@ export interface Scores {
   /** Can be read once. A row is valid only until the next is asked for. */
   rows: Iterable<Floats>;
   /** The same as a matrix, where there is one already. */
-  whole?: Sparse;
+  whole?: Matrix;
 }
 
 export function scoreGenes(cohort: Cohort, representation: Representation, alpha: number, context: Context): Scores {
-  const { X } = cohort;
+  const { X, A } = cohort;
+  if (A && representation === 'smoothing') {
+    const Z = smoothed(X, normalizedAdjacency(A), alpha, context);
+    return { patients: Z.rows, genes: Z.cols, rows: Array.from({ length: Z.rows }, (_, i) => rowOf(Z, i)), whole: Z };
+  }
   function* reported(): Generator<Floats> {
     let done = 0;
     for (const row of rowsOf(cohort, representation, alpha, context)) {
@@ -39,15 +43,12 @@ function rowsOf(cohort: Cohort, representation: Representation, alpha: number, c
   if (!A || representation.startsWith('raw')) return oneStep(X, null, 0, 1);
   if (representation === 'neighbours') return neighbourRows(cohort, A, context);
   const normalized = normalizedAdjacency(A);
-  if (representation === 'smoothing') return smoothedRows(X, normalized, alpha, context);
   if (representation === 'smoothing_1iter_DAD') return oneStep(X, normalized, alpha, 1 - alpha);
   let gamma = 0;
   for (const row of oneStep(X, normalized, 1, 0)) gamma = Math.max(gamma, extent(row)[1]);
   // Where no mutated gene has an edge at all, γ = 0 would erase the mutations.
   return oneStep(X, normalized, 1, gamma || 1);
 }
-
-const mutatedGenes = (X: Sparse, i: number): Uint32Array => X.indices.subarray(X.indptr[i], X.indptr[i + 1]);
 
 /** The rows of a·X·A + b·X. */
 function* oneStep(X: Sparse, A: Sparse | null, a: number, b: number): Generator<Floats> {

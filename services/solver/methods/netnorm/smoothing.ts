@@ -1,73 +1,99 @@
 /** Diffusion to its limit: the Z with Z = α·Z·Â + (1 − α)·X. */
 import {
-  copy,
   type Dense,
   type Floats,
+  precisionOf,
   row,
   type Sparse,
-  toDense,
   withPrecision,
   zeros,
 } from '../../../core/data/matrix.js';
-import { selectRows, transpose } from '../../../core/data/rearrange.js';
 import type { Context } from '../../contract/context.js';
-import { combine, combineAtLeast, inner, scaled, sumOfSquares } from '../../numerics/elementwise.js';
-import { multiply, transposed } from '../../numerics/products.js';
+import { iterate } from '../../contract/iterate.js';
+import { solveDiffusion } from '../../numerics/diffusion.js';
+import { atLeast, combine, scaled, sumOfSquares } from '../../numerics/elementwise.js';
+import { renumbered } from '../../numerics/locality.js';
+import { addSparseRows, multiply, transposed } from '../../numerics/products.js';
+import { mutatedGenes } from './cohort.js';
 
-/** The most by which the whole matrix may miss the limit, in norm. One more step then changes it by 1 − α of that. */
+/** The most by which a further step may change the whole matrix, in norm. Above α = ½, where steps are short, it is less. */
 const TOLERANCE = 1e-5;
-/** Patients solved together: a cache line of float32 for each gene. */
-const BLOCK = 16;
-/** How far a solve in float32 can be trusted to shrink a residual. */
-const SINGLE_GAIN = 1e-5;
+/** Patients solved together: three cache lines of float32 for each gene. */
+const BLOCK = 48;
+/** The residual that rounding adds to a solve in float32, as a share of the solution. */
+const SINGLE_ROUNDING = 2 ** -23;
 
-export function* smoothedRows(X: Sparse, normalized: Sparse, alpha: number, context: Context): Generator<Floats> {
-  const double = scaled(alpha, normalized);
-  const single = withPrecision(double, 'float32');
-  for (let first = 0; first < X.rows; first += BLOCK) {
-    const patients = Array.from({ length: Math.min(BLOCK, X.rows - first) }, (_, i) => first + i);
-    const B = scaled(1 - alpha, toDense(transpose(selectRows(X, patients))));
-    const { Z, change } = solve(double, single, B, (1 - alpha) * TOLERANCE * Math.sqrt(patients.length / X.rows));
-    context.loss(`smoothing_${alpha}`, first / BLOCK + 1, change);
-    const rows = transposed(Z);
-    for (let i = 0; i < rows.rows; i++) yield row(rows, i);
-  }
+const norm = (A: Dense): number => Math.sqrt(sumOfSquares(A));
+
+/** M = α·Â in either precision. */
+interface Diffusion {
+  double: Sparse;
+  single: Sparse;
+}
+
+/** Z = B + Y, where B = (1 − α)·X and (I − M)·Y = M·B. That first product is sparse, and leaves a small Y to solve for. */
+export function smoothed(X: Sparse, normalized: Sparse, alpha: number, context: Context): Dense {
+  const { A, places } = renumbered(normalized);
+  const double = scaled(alpha, A);
+  const M = { double, single: withPrecision(double, 'float32') };
+  const tolerance = TOLERANCE * Math.min(1, (1 - alpha) / alpha);
+  return iterate(context, {
+    name: `smoothing_${alpha}`,
+    maxIterations: Math.ceil(X.rows / BLOCK),
+    start: () => zeros(X.rows, X.cols),
+    step(Z, block) {
+      const first = (block - 1) * BLOCK;
+      const mutated = Array.from({ length: Math.min(BLOCK, X.rows - first) }, (_, i) => mutatedGenes(X, first + i));
+      const rightSide = (matrix: Sparse): Dense => {
+        const rows = zeros(mutated.length, X.cols, precisionOf(matrix));
+        for (const [i, genes] of mutated.entries()) {
+          addSparseRows(
+            matrix,
+            genes.map((gene) => places[gene]),
+            1 - alpha,
+            row(rows, i),
+          );
+        }
+        return transposed(rows);
+      };
+      const { Y, change } = solve(M, rightSide, tolerance * Math.sqrt(mutated.length / X.rows));
+      const rows = transposed(atLeast(0, Y, Y));
+      for (const [i, genes] of mutated.entries()) {
+        const z = row(Z, first + i);
+        renumberBack(row(rows, i), places, z);
+        for (const gene of genes) z[gene] += 1 - alpha;
+      }
+      return { loss: change };
+    },
+  }).state;
+}
+
+function renumberBack(from: Floats, places: Uint32Array, to: Floats): void {
+  for (let gene = 0; gene < to.length; gene++) to[gene] = from[places[gene]];
 }
 
 /**
- * Solves (I − M)·Z = B for M = α·Â. The products are bound by memory, so most run in float32; the residual is taken in
- * float64, and it is exactly the change that a further step of diffusion makes.
+ * Solves (I − M)·Y = B, until the residual, which is the change that a further step of diffusion would make, is within
+ * the tolerance. The products are bound by memory, so they run in float32. Where its rounding counts, the residual is
+ * taken in float64 and solved for again.
  */
-function solve(double: Sparse, single: Sparse, B: Dense, tolerance: number): { Z: Dense; change: number } {
-  const [Z, R] = [zeros(B.rows, B.cols), copy(B)];
-  let [change, before] = [Math.sqrt(sumOfSquares(R)), Number.POSITIVE_INFINITY];
-  let M = single;
-  while (change > tolerance) {
-    if (change > before / 10) {
-      if (M === double) break; // α is so near 1 that rounding decides
-      M = double;
-    }
-    const goal = Math.max(tolerance / 2, M === single ? SINGLE_GAIN * change : 0);
-    const step = conjugateGradients(M, withPrecision(R, M === single ? 'float32' : 'float64'), goal);
-    combine(1, Z, 1, withPrecision(step, 'float64'), Z);
-    combine(1, combine(1, multiply(double, Z, R), 1, B, R), -1, Z, R);
-    [change, before] = [Math.sqrt(sumOfSquares(R)), change];
+function solve(
+  { double, single }: Diffusion,
+  rightSide: (M: Sparse) => Dense,
+  tolerance: number,
+): { Y: Dense; change: number } {
+  const rough = solveDiffusion(single, rightSide(single), tolerance / 2);
+  const estimate = Math.hypot(rough.residual, SINGLE_ROUNDING * norm(rough.Y));
+  if (estimate <= tolerance) return { Y: rough.Y, change: estimate };
+  const [B, Y] = [rightSide(double), withPrecision(rough.Y, 'float64')];
+  for (let [M, before] = [single, norm(B)]; ; ) {
+    const R = multiply(double, Y);
+    const change = norm(combine(1, combine(1, R, 1, B, R), -1, Y, R));
+    const isStuck = change > before / 10;
+    // Stuck in float64, α is so near 1 that rounding decides.
+    if (change <= tolerance || (isStuck && M === double)) return { Y, change };
+    [M, before] = [isStuck ? double : M, change];
+    const step = solveDiffusion(M, withPrecision(R, precisionOf(M)), tolerance / 2).Y;
+    combine(1, Y, 1, withPrecision(step, 'float64'), Y);
   }
-  return { Z: combineAtLeast(0, 1, Z, 1, R, Z), change };
-}
-
-/** Uses up `R`. All entries share each step's length, so genes with equal neighbours stay tied to the last bit. */
-function conjugateGradients(M: Sparse, R: Dense, goal: number): Dense {
-  const [Z, P, Q] = [scaled(0, R), copy(R), copy(R)];
-  let squares = sumOfSquares(R);
-  for (let step = 0; squares > goal ** 2 && step < 1000; step++) {
-    combine(1, P, -1, multiply(M, P, Q), Q);
-    const curvature = inner(P, Q);
-    if (!(curvature > 0)) break;
-    combine(1, Z, squares / curvature, P, Z);
-    const next = sumOfSquares(combine(1, R, -squares / curvature, Q, R));
-    combine(1, R, next / squares, P, P);
-    squares = next;
-  }
-  return Z;
 }

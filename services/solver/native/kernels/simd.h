@@ -144,13 +144,6 @@ ALWAYS_INLINE V squareRoot(V v) {
   return v;
 }
 
-template <class V>
-ALWAYS_INLINE double sumOfLanes(V v) {
-  double sum = 0;
-  UNROLL for (int i = 0; i < kLanes<LaneOf<V>>; i++) sum += v[i];
-  return sum;
-}
-
 // Lane i of the result is lane Pick::at(i) of `a` followed by `b`.
 template <class Pick, class V, int... I>
 ALWAYS_INLINE V shuffle(V a, V b, std::integer_sequence<int, I...>) {
@@ -171,6 +164,16 @@ template <int Run, bool Odd, class V>
 ALWAYS_INLINE V interleave(V a, V b) {
   constexpr int L = kLanes<LaneOf<V>>;
   return shuffle<Interleave<L, Run, Odd>>(a, b, std::make_integer_sequence<int, L>{});
+}
+
+// Pairwise, in the precision of the lanes.
+template <class V, int Run = kLanes<LaneOf<V>> / 2>
+ALWAYS_INLINE double sumOfLanes(V v) {
+  if constexpr (Run == 1) {
+    return double(v[0]) + v[1];
+  } else {
+    return sumOfLanes<V, Run / 2>(v + interleave<Run, true>(v, v));
+  }
 }
 
 // Lane i of the result is the sum of the lanes of v[i]. Overwrites v.

@@ -1,17 +1,9 @@
-// The multiplicative steps for S and U in X ≈ U·S·Vᵀ. Row a of S and column a of U depend on no other, so each column
+// The multiplicative steps in X ≈ U·S·Vᵀ. Row a of S and column a of U depend on no other, so each column
 // is read once for both steps and for the new U·S.
 #include "scratch.h"
 
 namespace KERNEL_SET {
 namespace {
-
-template <class T>
-ALWAYS_INLINE T total(Vec<T> v) {
-  if constexpr (kLanes < T >> 8) v += interleave<8, true>(v, v);
-  if constexpr (kLanes < T >> 4) v += interleave<4, true>(v, v);
-  if constexpr (kLanes < T >> 2) v += interleave<2, true>(v, v);
-  return v[0] + v[1];
-}
 
 // All but S are padded with zeros. `K` is the number of S's columns, or 0 if that is known only at run time.
 template <int K, class T>
@@ -26,7 +18,7 @@ struct Steps {
       const T *b = B.row(c), *pg = PG.row(c);
       for (Index i = 0, end = n; i < end; i += L)
         above += load(u + i) * load(b + i), below += load(u + i) * load(pg + i);
-      if (total<T>(below) > 0) s[c] *= total<T>(above) / total<T>(below);
+      if (const double denominator = sumOfLanes(below); denominator > 0) s[c] *= sumOfLanes(above) / denominator;
     }
   }
 
@@ -94,15 +86,62 @@ double updateLeftAndCore(const Call& call) {
     for (Index c = 0; c < k * k; c++) {
       Vec<T> sums{};
       for (Index i = 0; i < n; i += kLanes<T>) sums += load(next.row(c / k) + i) * load(P.row(c % k) + i);
-      cross.values[c] = total<T>(sums);
+      cross.values[c] = sumOfLanes(sums);
     }
     for (Index c = 0; c < k; c++) std::copy_n(next.row(c), n, givenP.row(c));
   });
   return 0;
 }
 
+// A fit's columns of two matrices that several fits share, with its rows in an order of its own.
+template <class T>
+struct Shared {
+  Shared(const Call& call, size_t at, const Dense<T>& V, Index first)
+      : factors(call.dense<T>(at, V.rows)), products(call.dense<T>(at + 1, V.rows, factors.cols)) {
+    const Argument& given = call.indices(at + 2);
+    require(given.cols == V.rows && first >= 0 && first + V.cols <= factors.cols, "the fit is not among the shared");
+    order = given.indices;
+    for (Index j = 0; j < V.rows; j++) require(order[j] < V.rows, "a row is out of range");
+    factors.values += first, products.values += first;
+  }
+
+  Dense<T> factors, products;
+  const uint32_t* order;
+};
+
+// A kernel with negative entries could turn the denominator; its term then goes to the numerator. It may at most double
+// the entry: a larger V shrinks P and so the denominator, and unchecked that overflows within a few steps.
+template <class T>
+ALWAYS_INLINE T ratioWith(T kernelTerm, T above, T below) {
+  if (below + kernelTerm > 0) return above / (below + kernelTerm);
+  return below > 0 ? std::max(above / below, std::min((above - kernelTerm) / below, T(2))) : 1;
+}
+
+// (V, cross, target, targetWeight, kernelWeight, first, shared for X…, shared for the kernel…): see tri-factor.ts
+template <class T>
+double updateRight(const Call& call) {
+  const Dense<T> V = call.dense<T>(0);
+  const Index k = V.cols, first = call.number(5);
+  const Dense<T> cross = call.dense<T>(1, k, k), target = call.dense<T>(2, V.rows, k);
+  const T targetWeight = call.number(3), kernelWeight = call.number(4);
+  const Shared<T> data(call, 6, V, first), kernel(call, 9, V, first);
+  parallelFor(1, [&](Index) {
+    for (Index j = 0; j < V.rows; j++) {
+      T *v = V.row(j), *next = data.factors.row(data.order[j]);
+      for (Index c = 0; c < k; c++) {
+        T below = targetWeight * v[c];
+        for (Index d = 0; d < k; d++) below += v[d] * cross.row(d)[c];
+        const T above = data.products.row(data.order[j])[c] + targetWeight * target.row(j)[c];
+        next[c] = v[c] * ratioWith(kernelWeight * kernel.products.row(kernel.order[j])[c], above, below);
+      }
+      for (Index c = 0; c < k; c++) kernel.factors.row(kernel.order[j])[c] = v[c] = next[c];
+    }
+  });
+  return 0;
+}
+
 }  // namespace
 
-EXPORT_KERNELS(tri_factor, KERNEL(updateLeftAndCore));
+EXPORT_KERNELS(tri_factor, KERNEL(updateLeftAndCore), KERNEL(updateRight));
 
 }  // namespace KERNEL_SET

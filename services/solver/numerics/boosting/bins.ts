@@ -1,32 +1,28 @@
 /** Features reduced to one byte a value, as histogram gradient boosting reads them. */
-import { column, type Dense, type Floats } from '../../../core/data/matrix.js';
+import { column, type Dense, type Floats, forEachStored } from '../../../core/data/matrix.js';
 
 export interface Bins {
   samples: number;
   /** For each feature, the upper ends of all its bins but the last. */
   cuts: Float64Array[];
-  /** The most bins that a feature has. */
+  /** The most bins that a feature has. It is also the byte of a missing value. */
   count: number;
   /** Bytes, samples by features, with each row padded to whole vectors. */
   packed: Uint32Array;
 }
 
 const MOST_BINS = 255;
-const MISSING_BIN = 255;
 const FEATURE_ALIGNMENT = 16;
 
 /** `X` is samples by features, NaN where missing. */
 export function binFeatures(X: Dense, leastInBin = 3): Bins {
   const stride = FEATURE_ALIGNMENT * Math.ceil(X.cols / FEATURE_ALIGNMENT);
   const bytes = new Uint8Array(X.rows * stride);
-  const cuts = Array.from({ length: X.cols }, (_, f) => {
-    const values = column(X, f);
-    const own = findCuts(values, leastInBin);
-    for (let i = 0; i < X.rows; i++)
-      bytes[i * stride + f] = Number.isNaN(values[i]) ? MISSING_BIN : binOf(values[i], own);
-    return own;
-  });
+  const cuts = Array.from({ length: X.cols }, (_, f) => findCuts(column(X, f), leastInBin));
   const count = cuts.reduce((most, { length }) => Math.max(most, length + 1), 1);
+  forEachStored(X, (value, i, f) => {
+    bytes[i * stride + f] = Number.isNaN(value) ? count : binOf(value, cuts[f]);
+  });
   return { samples: X.rows, cuts, count, packed: new Uint32Array(bytes.buffer) };
 }
 

@@ -1,6 +1,6 @@
 /** Gradient-boosted trees for classes: one score a class under softmax, or a single log odds for two classes. */
-import { type Dense, row, zeros } from '../../../core/data/matrix.js';
-import { exponentials } from '../elementwise.js';
+import { type Dense, row, tabulate, zeros } from '../../../core/data/matrix.js';
+import { callKernel } from '../../native/addon.js';
 import { Random } from '../random.js';
 import type { Bins } from './bins.js';
 import { type Slopes, type Tree, TreeGrower, type TreeRules } from './trees.js';
@@ -58,7 +58,10 @@ export class Booster {
   private readonly slopes: Slopes;
   private readonly grower: TreeGrower;
   private readonly random: Random;
-  private readonly classWeights: Float64Array;
+  /** Outputs by samples: 1 where the sample is of the output's class. */
+  private readonly targets: Dense;
+  /** One row, of each sample's weight. */
+  private readonly weights: Dense;
   private readonly pools: { rows: Uint32Array; features: Uint32Array };
 
   constructor(
@@ -72,18 +75,19 @@ export class Booster {
     this.slopes = { gradients: zeros(rows, cols), hessians: zeros(rows, cols), scores: state.scores };
     this.grower = new TreeGrower(data.bins, settings);
     this.random = new Random(state.random);
-    this.classWeights = classSizes(data, training).map((size) =>
+    const classWeights = classSizes(data, training).map((size) =>
       settings.class_weight === 'balanced' ? training.length / (data.classes * size) : 1,
     );
+    this.weights = tabulate(1, cols, (_, i) => classWeights[data.y[i]]);
+    this.targets = tabulate(rows, cols, (output, i) => Number(data.y[i] === output + data.classes - rows));
     this.pools = { rows: training.slice(), features: new Uint32Array(data.bins.cuts.length) };
-    this.softmax();
+    this.followScores();
   }
 
   /** Adds a tree to each output, and to its list in `forests` if given. */
   round(forests?: Tree[][]): void {
     const { boosting_type, learning_rate, subsample, colsample_bytree } = this.settings;
     const { rows: pool, features } = this.pools;
-    this.differentiate();
     pool.set(this.training);
     const isOneSided = boosting_type === 'goss' && this.state.rounds >= Math.floor(1 / learning_rate);
     const rows = isOneSided ? this.sampleOneSided() : this.draw(pool, subsample * pool.length);
@@ -93,7 +97,7 @@ export class Booster {
       forests?.[output].push(this.grower.lastTree());
     }
     this.state.rounds++;
-    this.softmax();
+    this.followScores();
   }
 
   /** Σ −log p(true class) */
@@ -105,37 +109,9 @@ export class Booster {
     return total;
   }
 
-  private softmax(): void {
-    const { rows: classes, cols: n, values: p } = this.probabilities;
-    const { values: scores } = this.state.scores;
-    // Of two classes, the first has the score 0.
-    p.fill(0, 0, n).set(scores, p.length - scores.length);
-    for (let i = 0; i < n; i++) {
-      let largest = p[i];
-      for (let c = 1; c < classes; c++) largest = Math.max(largest, p[c * n + i]);
-      for (let c = 0; c < classes; c++) p[c * n + i] -= largest;
-    }
-    exponentials(this.probabilities, this.probabilities);
-    for (let i = 0; i < n; i++) {
-      let total = 0;
-      for (let c = 0; c < classes; c++) total += p[c * n + i];
-      for (let c = 0; c < classes; c++) p[c * n + i] /= total;
-    }
-  }
-
-  private differentiate(): void {
-    const { y, classes } = this.data;
-    const { gradients, hessians } = this.slopes;
-    const { rows: outputs, cols: n } = gradients;
-    const curvature = classes === 2 ? 1 : classes / (classes - 1);
-    for (let output = 0, c = classes - outputs; output < outputs; output++, c++) {
-      for (let i = 0; i < n; i++) {
-        const p = this.probabilities.values[c * n + i];
-        const weight = this.classWeights[y[i]];
-        gradients.values[output * n + i] = weight * (p - +(y[i] === c));
-        hessians.values[output * n + i] = weight * curvature * p * (1 - p);
-      }
-    }
+  private followScores(): void {
+    const { scores, gradients, hessians } = this.slopes;
+    callKernel('classSlopes', scores, this.targets, this.weights, this.probabilities, gradients, hessians);
   }
 
   /** A random part of `pool`, which is reordered. It draws those to drop, as they are usually fewer. */

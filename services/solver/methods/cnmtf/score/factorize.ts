@@ -3,7 +3,7 @@ import type { Context, Task } from '../../../contract/context.js';
 import { iterate } from '../../../contract/iterate.js';
 import { multiply, transposed } from '../../../numerics/products.js';
 import { mean, positions } from '../../../numerics/statistics/index.js';
-import { advance, objectives, outcomeIndicators, type Run } from './iteration.js';
+import { advancer, objectives, outcomeIndicators, type Run } from './iteration.js';
 import type { Gammas, ScoreParams } from './params.js';
 import { factorsOf, type Start } from './starts.js';
 import { liftZeros, type Problem } from './study.js';
@@ -51,6 +51,7 @@ export async function fitAll(setting: Setting, starts: readonly Start[], context
 export function fitTogether(setting: Setting, launches: readonly Launch[], context: Context): Fit[] {
   const { problem, gammas, iters, calc_obj, calc_obj2, series } = setting;
   const Vo = outcomeIndicators(problem, launches[0].k2);
+  let batch: { size: number; advance(withNetwork: boolean): void } | undefined;
   return iterate(context, {
     name: series ?? 'objective',
     report: series !== undefined,
@@ -59,7 +60,9 @@ export function fitTogether(setting: Setting, launches: readonly Launch[], conte
     step(fits, iteration) {
       const active = fits.filter(({ done }) => !done);
       const isPeriod = iteration % calc_obj === 0;
-      advance(problem, active, Vo, gammas, isPeriod);
+      if (batch?.size !== active.length)
+        batch = { size: active.length, advance: advancer(problem, active, Vo, gammas) };
+      batch.advance(isPeriod);
       if (!(isPeriod && iteration >= calc_obj2) && iteration < iters) return {};
       for (const [r, objective] of objectives(problem, active, gammas).entries())
         check(active[r], objective, iteration, setting);

@@ -1,9 +1,8 @@
 /** One iteration of several runs on J = ‖R − U S Vᵀ‖² + γ₁ tr(Uᵀ(D − A)U) + γ₂ ‖V − Vo‖² + γ₃ tr(VᵀQV). */
 import { type Dense, dense, tabulate, zeros } from '../../../../core/data/matrix.js';
-import { stackRows } from '../../../../core/data/rearrange.js';
 import { columnSums, combine, inner, multiplyEntries, scaled, sumOfSquares } from '../../../numerics/elementwise.js';
 import { gram, multiply, multiplyByTranspose, multiplyTransposed, transposed } from '../../../numerics/products.js';
-import { type GraphPull, type LeftAndCore, updateLeftAndCore } from '../../../numerics/tri-factor.js';
+import { type GraphPull, type LeftAndCore, updateLeftAndCore, updateRight } from '../../../numerics/tri-factor.js';
 import type { Gammas } from './params.js';
 import type { Laplacian, Problem } from './study.js';
 
@@ -26,74 +25,60 @@ export function outcomeIndicators({ outcome, levels }: Problem, k2: number): Den
 function sideBySide(runs: readonly Run[], order: 'order' | 'kernelOrder'): Dense {
   const { rows, cols: k } = runs[0].V;
   const wide = zeros(rows, k * runs.length);
+  const { values, cols: width } = wide;
   for (let r = 0; r < runs.length; r++) {
-    const [places, v] = [runs[r][order], runs[r].V.values];
-    for (let j = 0; j < rows; j++)
-      for (let c = 0; c < k; c++) wide.values[places[j] * wide.cols + r * k + c] = v[j * k + c];
+    const places = runs[r][order];
+    const v = runs[r].V.values;
+    for (let j = 0; j < rows; j++) for (let c = 0; c < k; c++) values[places[j] * width + r * k + c] = v[j * k + c];
   }
   return wide;
 }
 
-/** (X·V)ᵀ for each run. */
-export function projections(X: Dense, runs: readonly Run[], order: 'order' | 'kernelOrder' = 'order'): Dense[] {
-  const { values } = transposed(multiply(X, sideBySide(runs, order)));
-  const size = values.length / runs.length;
-  return runs.map(({ V }, r) => dense(V.cols, X.rows, values.subarray(r * size, (r + 1) * size)));
+/** Views of the equal bands of rows that belong to each of `count` runs. */
+function bandsOf({ rows, cols, values }: Dense, count: number): Dense[] {
+  const size = values.length / count;
+  return Array.from({ length: count }, (_, r) => dense(rows / count, cols, values.subarray(r * size, (r + 1) * size)));
 }
 
-export function advance(problem: Problem, runs: readonly Run[], Vo: Dense, gammas: Gammas, withNetwork: boolean): void {
-  const { R, centred, laplacian } = problem;
-  const B = projections(R, runs);
-  const RtP = multiplyTransposed(R, transposed(stackRows(runs.map(({ Pt }) => Pt))));
-  const needsKernel = centred && runs.some(({ phase }) => phase === 'ancestry');
-  const nQV = needsKernel ? multiplyTransposed(centred, multiply(centred, sideBySide(runs, 'kernelOrder'))) : null;
-  const cross = zeros(Vo.cols, Vo.cols);
-  for (const [r, run] of runs.entries()) {
-    const graph =
-      withNetwork && laplacian && gammas.gamma1 > 0 ? networkPull(laplacian, run.Ut, gammas.gamma1) : undefined;
-    updateLeftAndCore(run, B[r], run.V, cross, graph);
-    const isAncestry = run.phase === 'ancestry';
-    const terms = { RtP, cross, Vo, nQV: isAncestry ? nQV : null };
-    updatePatients(run, r * Vo.cols, terms, isAncestry ? 0 : gammas.gamma2, gammas.gamma3 / R.rows);
-  }
+/** (X·V)ᵀ for each run. */
+export function projections(X: Dense, runs: readonly Run[], order: 'order' | 'kernelOrder' = 'order'): Dense[] {
+  return bandsOf(transposed(multiply(X, sideBySide(runs, order))), runs.length);
+}
+
+/** Makes the iteration for these runs. Its matrices are kept: on small data, making them costs more than filling them. */
+export function advancer(
+  { R, centred, laplacian }: Problem,
+  runs: readonly Run[],
+  Vo: Dense,
+  gammas: Gammas,
+): (withNetwork: boolean) => void {
+  const width = Vo.cols * runs.length;
+  const [data, kernel] = (['order', 'kernelOrder'] as const).map((order) => ({
+    factors: sideBySide(runs, order),
+    products: zeros(R.cols, width),
+  }));
+  const [tall, turned, cross] = [zeros(R.rows, width), zeros(width, R.rows), zeros(Vo.cols, Vo.cols)];
+  const bands = bandsOf(turned, runs.length);
+  return (withNetwork) => {
+    for (let r = 0; r < runs.length; r++) bands[r].values.set(runs[r].Pt.values);
+    multiplyTransposed(R, transposed(turned, tall), data.products);
+    if (centred && runs.some(({ phase }) => phase === 'ancestry'))
+      multiplyTransposed(centred, multiply(centred, kernel.factors, tall), kernel.products);
+    transposed(multiply(R, data.factors, tall), turned);
+    for (let r = 0; r < runs.length; r++) {
+      const run = runs[r];
+      const graph =
+        withNetwork && laplacian && gammas.gamma1 > 0 ? networkPull(laplacian, run.Ut, gammas.gamma1) : undefined;
+      updateLeftAndCore(run, bands[r], run.V, cross, graph);
+      const targetWeight = run.phase === 'outcome' ? gammas.gamma2 : 0;
+      const kernelWeight = run.phase === 'ancestry' ? gammas.gamma3 / R.rows : 0;
+      updateRight(run, { cross, target: Vo, targetWeight, kernelWeight, first: r * Vo.cols, data, kernel });
+    }
+  };
 }
 
 function networkPull({ A, D }: Laplacian, Ut: Dense, gamma: number): GraphPull {
   return { pull: scaled(gamma, transposed(multiplyByTranspose(A, Ut))), degrees: scaled(gamma, dense(1, D.length, D)) };
-}
-
-/** V ← V ∘ (RᵀP + γ₂Vo) ⊘ (V·cross + γ₂V + γ₃QV). The run's columns of RᵀP and nQV begin at `first`. */
-function updatePatients(
-  { V, order, kernelOrder }: Run,
-  first: number,
-  { RtP, cross, Vo, nQV }: { RtP: Dense; cross: Dense; Vo: Dense; nQV: Dense | null },
-  outcomeWeight: number,
-  kernelWeight: number,
-): void {
-  const { rows, cols: k, values: v } = V;
-  const fitted = new Float64Array(k);
-  for (let j = 0; j < rows; j++) {
-    for (let c = 0; c < k; c++) {
-      let sum = 0;
-      for (let d = 0; d < k; d++) sum += v[j * k + d] * cross.values[d * k + c];
-      fitted[c] = sum;
-    }
-    for (let c = 0, at = j * k; c < k; c++, at++) {
-      const above = RtP.values[order[j] * RtP.cols + first + c] + outcomeWeight * Vo.values[at];
-      const below = fitted[c] + outcomeWeight * v[at];
-      const ancestry = nQV ? kernelWeight * nQV.values[kernelOrder[j] * nQV.cols + first + c] : 0;
-      if (below + ancestry > 0) v[at] = (v[at] * above) / (below + ancestry);
-      else if (below > 0) v[at] *= turnedRatio(above, below, ancestry);
-    }
-  }
-}
-
-/**
- * Q has negative entries. Where they would turn the denominator, they go to the numerator instead. They may at most
- * double the entry: a larger V shrinks P and so the denominator, and unchecked that overflows within a few steps.
- */
-function turnedRatio(above: number, below: number, ancestry: number): number {
-  return Math.max(above / below, Math.min((above - ancestry) / below, 2));
 }
 
 /** ‖X − P·Vᵀ‖² for each run, given ‖X‖². */

@@ -17,6 +17,8 @@ interface Validation {
   folds: { training: Uint32Array; testing: Uint32Array }[];
   patience: number;
   budget: number;
+  /** The share by which the loss must fall to count as improved. */
+  leastGain: number;
 }
 
 export interface Trial {
@@ -28,7 +30,8 @@ export interface Trial {
   rounds: number;
 }
 
-const HALVING = { firstRounds: 10, growth: 3, keptShare: 1 / 4 };
+/** A gain below `leastGain` is far within the noise of a cross-validated loss. */
+const HALVING = { firstRounds: 10, growth: 3, keptShare: 1 / 4, leastGain: 0.01 };
 
 /** On clusters that can be told apart perfectly the loss creeps down for ever; such steps do not count. */
 const LEAST_IMPROVEMENT = 1e-5;
@@ -42,7 +45,7 @@ interface Runner {
 /** Takes a trial on to round `budget`. */
 export const crossValidate: Task<Validation, Runner, Runner> = {
   name: 'cross-validate',
-  run({ data, folds, patience, budget }, runner, context) {
+  run({ data, folds, patience, budget, leastGain }, runner, context) {
     const { settings, rounds, n_estimators } = runner.trial;
     if (rounds - n_estimators >= patience) return runner;
     const tested = folds.reduce((count, { testing }) => count + testing.length, 0);
@@ -66,7 +69,7 @@ export const crossValidate: Task<Validation, Runner, Runner> = {
           loss += booster.logLoss(folds[f].testing) / tested;
         }
         trial.rounds++;
-        if (trial.rounds === 1 || loss < trial.log_loss - LEAST_IMPROVEMENT) {
+        if (trial.rounds === 1 || loss < trial.log_loss - Math.max(leastGain * trial.log_loss, LEAST_IMPROVEMENT)) {
           Object.assign(trial, { log_loss: loss, n_estimators: trial.rounds });
         }
         return { stop: trial.rounds - trial.n_estimators >= patience ? 'patience' : undefined };
@@ -91,11 +94,17 @@ export async function searchSettings(
     return { trial: { settings, log_loss: 0, n_estimators: 0, rounds: 0 }, folds: [] };
   });
   const budgets = roundBudgets(params);
+  const validation = {
+    data,
+    folds,
+    patience: params.patience,
+    leastGain: params.search === 'halving' ? HALVING.leastGain : 0,
+  };
   let racing = [...runners.keys()];
   for (const [stage, budget] of budgets.entries()) {
     const scope = context.scope(`stage ${stage}`, stage / budgets.length, (stage + 1) / budgets.length);
     const items = racing.map((t) => runners[t]);
-    const results = await scope.map(crossValidate, { data, folds, patience: params.patience, budget }, items);
+    const results = await scope.map(crossValidate, { ...validation, budget }, items);
     for (const [at, t] of racing.entries()) runners[t] = results[at];
     racing.sort((a, b) => runners[a].trial.log_loss - runners[b].trial.log_loss || a - b);
     racing = racing.slice(0, Math.ceil(racing.length * HALVING.keptShare));

@@ -24,8 +24,8 @@ export const sumoInterpretSpec = defineSpec({
     search: param.choice(['halving', 'exhaustive'], {
       default: 'halving',
       description:
-        'halving drops the worst three quarters of the settings after 10 rounds, again after 30, and so on. ' +
-        'exhaustive follows each to its end, and takes many times as long.',
+        'halving drops the worst three quarters of the settings after 10 rounds, again after 30, and so on, ' +
+        'and counts only gains of 1%. exhaustive follows each for as long as it improves, and takes many times as long.',
     }),
     max_rounds: param.integer({
       minimum: 1,
