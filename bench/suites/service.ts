@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { RunView } from '../../services/api/operations/resources.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
 import { startService } from '../../test/support/service.js';
-import { startCluster } from '../../test/support/service-cluster.js';
+import { type Cluster, startCluster } from '../../test/support/service-cluster.js';
 import { collect, type RestClient } from '../../test/support/service-rest.js';
 import { type Measurement, median, round, type Suite, timed } from '../support/report.js';
 
@@ -86,43 +86,42 @@ function onService(measure: (service: RestClient) => ReturnType<Case>, threads: 
   };
 }
 
+/** Two installations take turns, so that both are equally warm and meet the same drift of the machine. */
 async function* scaling(): ReturnType<Case> {
-  const cluster = await startCluster({}, { disposable: false });
+  const clusters = await Promise.all([1, 2].map(() => startCluster({}, { disposable: false })));
   try {
-    const [api] = await Promise.all([cluster.api(), cluster.solver()]);
-    const params = { n_components: 20, n_init: 32, init: 'random', tol: 0, max_iter: 80 };
-    const request = await nmfOn(api, 2000, 600, params);
-    const measure = async () => {
-      await api.run({ ...request, params: { ...params, n_init: 6 } }); // Starts the threads.
-      const { result, seconds } = await timed(() => api.run(request).then(succeeded));
-      return { seconds, W: await api.bytes(`/v1/runs/${result.id}/artifacts/W?format=npy`) };
-    };
-    // Two runs side by side share nothing, and show how far this machine's cores let it go.
-    const half = { ...request, params: { ...params, n_init: 16 } };
-    const [gains, ceilings]: number[][] = [[], []];
-    while (gains.length < 5) {
-      const one = await measure();
-      const second = await cluster.solver();
-      const sideBySide = () => timed(() => Promise.all([api.run(half), api.run(half)]));
-      await sideBySide(); // The new solver owns a run once, as the old one has.
-      const two = await measure();
-      if (!one.W.equals(two.W)) throw new Error('Two solvers gave another W than one.');
-      const apart = await sideBySide();
-      await second.stop();
-      gains.push(one.seconds / two.seconds);
-      ceilings.push(one.seconds / apart.seconds);
+    const [one, two] = await Promise.all(clusters.map((cluster, i) => restartsOn(cluster, i + 1)));
+    for (const restarts of [one, two, two]) await restarts(80); // Compiles the code.
+    for (const iterations of [80, 200]) {
+      const gains: number[] = [];
+      let seconds = 0;
+      while (gains.length < 5) {
+        const [alone, shared] = [await one(iterations), await two(iterations)];
+        if (!alone.W.equals(shared.W)) throw new Error('Two solvers gave another W than one.');
+        gains.push(alone.seconds / shared.seconds);
+        seconds += alone.seconds / 5;
+      }
+      yield {
+        what: `32 restarts of ${iterations} iterations, two one-thread solvers against one (median)`,
+        value: median(gains),
+        unit: 'x',
+        atLeast: 1.7,
+        detail: `nmf of 2000 x 600, k = 20, ${round(seconds)} s on one; the same bytes; ${gains.map((gain) => round(gain)).join(', ')}`,
+      };
     }
-    const listed = (ratios: number[]): string => ratios.map((ratio) => round(ratio)).join(', ');
-    yield {
-      what: '32 restarts, two one-thread solvers against one (median)',
-      value: median(gains),
-      unit: 'x',
-      atLeast: 1.7,
-      detail: `nmf of 2000 x 600, k = 20, the same bytes: ${listed(gains)}; two separate runs of 16: ${listed(ceilings)}`,
-    };
   } finally {
-    await cluster.stop();
+    await Promise.all(clusters.map((cluster) => cluster.stop()));
   }
+}
+
+async function restartsOn(cluster: Cluster, solvers: number) {
+  const [api] = await Promise.all([cluster.api(), ...Array.from({ length: solvers }, () => cluster.solver())]);
+  const request = await nmfOn(api, 2000, 600, {});
+  return async (max_iter: number) => {
+    const params = { n_components: 20, n_init: 32, init: 'random', tol: 0, max_iter };
+    const { result, seconds } = await timed(() => api.run({ ...request, params }).then(succeeded));
+    return { seconds, W: await api.bytes(`/v1/runs/${result.id}/artifacts/W?format=npy`) };
+  };
 }
 
 async function* load(): ReturnType<Case> {

@@ -17,6 +17,7 @@ export class ComputeThread {
   isAlive = true;
   /** The map call whose data the thread holds. */
   callId?: string;
+  hasRunTasks = false;
   private readonly worker: Worker;
   private forgetting?: NodeJS.Timeout;
   private onMessage: (message: FromThread) => void = () => {};
@@ -83,6 +84,7 @@ export class ComputeThread {
       const callId = unit.type === 'batch' ? unit.callId : undefined;
       this.send(unit.type === 'batch' && callId === this.callId ? { ...unit, call: undefined } : unit);
       this.callId = callId;
+      this.hasRunTasks ||= callId !== undefined;
     });
   }
 

@@ -18,12 +18,19 @@ export class ThreadPool {
     this.kernels.catch(() => {}); // It is awaited once the store is open.
   }
 
-  /** Prefers a thread that holds the data of the map call `callId`, and otherwise one that holds none. */
+  /**
+   * Prefers a thread that holds the data of the map call `callId`, and otherwise one that holds none. Tasks stay on
+   * threads that have run tasks, whose code is compiled.
+   */
   async acquire(callId?: string): Promise<ComputeThread> {
     this.idle = this.idle.filter(({ isAlive }) => isAlive);
-    const holding = (id?: string) => this.idle.findLast((thread) => thread.callId === id);
+    const free = this.idle.filter((thread) => thread.callId === undefined);
     const thread =
-      holding(callId) ?? holding(undefined) ?? this.idle[0] ?? new ComputeThread(this.config.checkpointSeconds);
+      this.idle.findLast((thread) => callId !== undefined && thread.callId === callId) ??
+      free.findLast(({ hasRunTasks }) => hasRunTasks === (callId !== undefined)) ??
+      free.at(-1) ??
+      this.idle[0] ??
+      new ComputeThread(this.config.checkpointSeconds);
     this.idle = this.idle.filter((other) => other !== thread);
     this.all.add(thread);
     thread.flag('drain', this.isDraining);
