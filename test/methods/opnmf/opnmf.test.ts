@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { copy, mapStored, tabulate } from '../../../services/core/data/matrix.js';
+import { copy, mapStored, tabulate, toSparse } from '../../../services/core/data/matrix.js';
 import { labelled } from '../../../services/core/data/value.js';
-import { runningSteps } from '../../../services/solver/methods/opnmf/running-step.js';
+import { extrapolatedSteps } from '../../../services/solver/methods/opnmf/extrapolated-step.js';
 import { opnmfSpec } from '../../../services/solver/methods/opnmf/spec.js';
 import { plainSteps } from '../../../services/solver/methods/opnmf/step.js';
 import { samePartition } from '../../../services/solver/numerics/clustering/labels.js';
+import { formOuterGram } from '../../../services/solver/numerics/outer-gram.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
 import { planted } from '../../support/planted.js';
 import { expectClose, matrixInput, reference } from '../../support/reference.js';
@@ -98,7 +99,7 @@ test.each(['random', 'nndsvdar'])('from %s it finds the parts, and an empty row 
 test('a factor of mixed signs leaves W positive and finite', () => {
   const A = { factor: randomStream(2).normalMatrix(30, 2) };
   const W0 = () => randomStream(3).uniformMatrix(30, 4);
-  for (const stepper of [plainSteps(A, W0()), runningSteps(A.factor)]) {
+  for (const stepper of [plainSteps(A, W0()), extrapolatedSteps(A, 4, randomStream(4))]) {
     const { W } = stepped(stepper, W0(), 20);
     expect(W.values.every((value) => value > 0 && value <= 1 + 1e-12)).toBe(true);
   }
@@ -107,28 +108,37 @@ test('a factor of mixed signs leaves W positive and finite', () => {
 function stepped(stepper, W0, steps) {
   const state = stepper.start(copy(W0));
   const changes = Array.from({ length: steps }, () => stepper.step(state));
-  return { W: stepper.basis(state), changes };
+  return { W: stepper.basis(state), changes, state };
 }
 
-test('running products give the plain steps, to the tolerance of the reference', () => {
-  const shape = fc.tuple(
-    fc.integer({ min: 30, max: 200 }),
-    fc.integer({ min: 5, max: 60 }),
-    fc.integer({ min: 1, max: 30 }),
+test('extrapolated steps are the plain ones, to the tolerance of the reference', () => {
+  const [rows, cols, rank] = [
+    [30, 200],
+    [5, 100],
+    [1, 30],
+  ].map(([min, max]) => fc.integer({ min, max }));
+  const form = fc.constantFrom(
+    (B) => ({ factor: B }),
+    (B) => ({ factor: toSparse(B) }),
+    (B) => ({ formed: formOuterGram(B) }),
   );
-  const property = fc.property(shape, ([m, n, k]) => {
-    const [B, W0] = [planted(m, n, 4).X, randomStream(m).uniformMatrix(m, k)];
-    const [plain, running] = [plainSteps({ factor: B }, W0), runningSteps(B)].map((each) => stepped(each, W0, 250));
-    expectClose(running.W, plain.W, updates.tolerance.W);
-    expectClose(running.changes, plain.changes, { rtol: 1e-4, atol: 1e-9 });
+  const strides = [];
+  const property = fc.property(rows, cols, rank, form, (m, n, k, asOuterGram) => {
+    const [A, W0] = [asOuterGram(planted(m, n, 4).X), randomStream(m).uniformMatrix(m, k)];
+    const steppers = [plainSteps(A, W0), extrapolatedSteps(A, k, randomStream(n))];
+    const [plain, extrapolated] = steppers.map((each) => stepped(each, W0, 400));
+    expectClose(extrapolated.W, plain.W, updates.tolerance.W);
+    expectClose(extrapolated.changes, plain.changes, { rtol: 1e-4, atol: 1e-9 });
+    strides.push(extrapolated.state.stride);
   });
   fc.assert(property, { numRuns: 12 });
+  expect(Math.max(...strides)).toBeGreaterThan(4);
 });
 
 test('a large run resumes to the same bytes', async () => {
   const [data, params, checkpoints] = [planted(600, 200, 5).X, { target_rank: 9, init_meth: 'random' }, new Map()];
   await expect(fit(params, data, { checkpoints, cancelAfter: 25 })).rejects.toThrow(/cancelled/);
-  expect([...checkpoints.values()][0].state.basis.pending).toBeDefined();
+  expect([...checkpoints.values()][0].state.basis.rests).toHaveLength(4);
   expect((await fit(params, data, { checkpoints })).artifacts.W).toEqual((await fit(params, data)).artifacts.W);
 });
 

@@ -6,14 +6,14 @@ import { iterate, type Outcome } from '../../contract/iterate.js';
 import type { InputsOf, Result } from '../../contract/spec.js';
 import { heatMap, lossCurve } from '../../figures/index.js';
 import { argmaxLabels, UNASSIGNED } from '../../numerics/clustering/labels.js';
-import { columnNorms, columnSums, scaled, sumOfSquares } from '../../numerics/elementwise.js';
-import { divergence } from '../../numerics/model.js';
+import { columnNorms, columnSums, inner, scaled, sumOfSquares } from '../../numerics/elementwise.js';
+import { divergence, machineEpsilon } from '../../numerics/model.js';
 import type { OuterGram } from '../../numerics/outer-gram.js';
-import { multiplyTransposed, transposed } from '../../numerics/products.js';
+import { gram, multiplyTransposed, transposed } from '../../numerics/products.js';
 import { mean } from '../../numerics/statistics/moments.js';
 import { checkSameLabels } from '../nmf/data.js';
 import { compress } from './compress.js';
-import { runningSteps } from './running-step.js';
+import { extrapolatedSteps } from './extrapolated-step.js';
 import type { OpnmfParams, opnmfSpec } from './spec.js';
 import { meanOf, startFactors } from './start.js';
 import { FLOOR, plainSteps, type Stepper, spectralNorm } from './step.js';
@@ -22,6 +22,8 @@ import { FLOOR, plainSteps, type Stepper, spectralNorm } from './step.js';
 interface Data {
   X: Matrix;
   unit: number;
+  /** ‖X‖² */
+  squares: number;
 }
 
 interface State {
@@ -32,7 +34,7 @@ interface State {
 /** Entries of W below this lie at the floor or near it. */
 const EMPTY = 1e4 * FLOOR;
 /** Below this many multiply-adds in a product, a step is over in a moment either way. */
-const WORTH_RUNNING_PRODUCTS = 2 ** 20;
+const WORTH_EXTRAPOLATING = 2 ** 20;
 
 export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, context: Context): Result {
   const [features, samples] = inputs.X.labels;
@@ -46,7 +48,7 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
     throw invalidInput('inputs.W0 is positive only where the rows of X are zero. Give another start, or none.');
   }
   const A = compress(X, params, setUp);
-  const outcome = fit(data, stepperFor(A, start.W), start.W, params, context.scope('fit', 0.02, 1));
+  const outcome = fit(data, stepperFor(A, start.W, setUp), start.W, params, context.scope('fit', 0.02, 1));
   const { W, trace } = outcome.state;
   diagnose(outcome, params, context);
 
@@ -65,7 +67,7 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
     },
     metrics: {
       error,
-      relative_error: error / (unit * Math.sqrt(sumOfSquares(X))),
+      relative_error: error / (unit * Math.sqrt(data.squares)),
       sparsity: sparsityOf(W),
       diff_w: trace[trace.length - 1].diff_w,
       iterations: outcome.iterations,
@@ -83,14 +85,17 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
 }
 
 /** The step has an absolute guard, which would distort tiny data, and it squares the data. */
-function moderate(X: Matrix): Data {
-  const unit = meanOf(X);
-  return unit < 1e-3 || unit > 1e6 ? { X: scaled(1 / unit, X), unit } : { X, unit: 1 };
+function moderate(given: Matrix): Data {
+  const level = meanOf(given);
+  const [X, unit] = level < 1e-3 || level > 1e6 ? [scaled(1 / level, given), level] : [given, 1];
+  return { X, unit, squares: sumOfSquares(X) };
 }
 
-function stepperFor(A: OuterGram, W: Dense): Stepper<unknown> {
-  const B = 'factor' in A && !A.factor.sparse && precisionOf(W) === 'float64' ? A.factor : null;
-  return B && B.values.length * W.cols >= WORTH_RUNNING_PRODUCTS ? runningSteps(B) : plainSteps(A, W);
+/** The rounding of float32 is far above what a cubic may miss by. */
+function stepperFor(A: OuterGram, W: Dense, context: Context): Stepper<unknown> {
+  const work = ('factor' in A ? A.factor : A.formed).values.length * W.cols;
+  if (work < WORTH_EXTRAPOLATING || precisionOf(W) === 'float32') return plainSteps(A, W);
+  return extrapolatedSteps(A, W.cols, context.random('leading part'));
 }
 
 function fit<Basis>(
@@ -125,9 +130,12 @@ function withinRange(W: Dense): Dense {
   return norm < 1e-2 || norm > (precisionOf(W) === 'float32' ? 1e2 : 1e6) ? scaled(1 / norm, W) : copy(W);
 }
 
-function errorOf({ X, unit }: Data, W: Dense): number {
-  const half = divergence({ X, gaps: null, flipped: false }, W, multiplyTransposed(X, W), { beta: 2, floor: 0 });
-  return unit * Math.sqrt(2 * Math.max(half, 0));
+/** From Gram matrices. Only where their rounding would show is X read again. */
+function errorOf({ X, unit, squares }: Data, W: Dense): number {
+  const F = multiplyTransposed(X, W);
+  const estimate = squares - 2 * sumOfSquares(F) + inner(gram(W), gram(F));
+  if (estimate > 1e10 * machineEpsilon(W) * squares) return unit * Math.sqrt(estimate);
+  return unit * Math.sqrt(2 * Math.max(divergence({ X, gaps: null, flipped: false }, W, F, { beta: 2, floor: 0 }), 0));
 }
 
 function sparsityOf(W: Dense): number {

@@ -109,10 +109,10 @@ export const opnmfSpec = defineSpec({
     const k = Number(params.target_rank);
     const r = (params.qr_rank ?? params.svd_rank ?? 0) + (params.n_oversamples ?? 0);
     const side = Math.min(m, n);
-    const data = storedBytes(X, X.precision) + storedBytes(X, precision) * (X.sparse ? 3 : 1.5);
+    const data = storedBytes(X, X.precision) + storedBytes(X, precision) * (X.sparse ? 3 : 1);
     const gram = X.sparse ? 0 : 32 * (m <= 2 * n ? m : Math.min(side, 2048)) ** 2;
     const lanczos = 24 * side * Math.min(side, 6 * Math.max(k, r) + 200);
-    return data + gram + lanczos + 8 * (m + n) * (10 * k + 5 * r) + 64 * k * k;
+    return data + gram + lanczos + 8 * (m + n) * (24 * k + 5 * r) + 256 * k * k;
   },
 
   example: () => ({ inputs: { X: exampleParts() }, params: { target_rank: 3, max_iter: 40 } }),

@@ -17,14 +17,22 @@ export interface Stepper<State> {
   basis(state: State): Dense;
 }
 
+/** N = A·W and G = WᵀAW. */
+export function productsWith(A: OuterGram, W: Dense, into?: Dense): { N: Dense; G: Dense } {
+  if ('formed' in A) {
+    const N = multiply(A.formed, W, into);
+    return { N, G: multiplyTransposed(W, N) };
+  }
+  const C = multiplyTransposed(A.factor, W);
+  return { N: multiply(A.factor, C, into), G: gram(C) };
+}
+
 export function plainSteps(A: OuterGram, example: Dense): Stepper<Dense> {
   const [before, N, denominators] = [copy(example), copy(example), copy(example)];
   function step(W: Dense): number {
     before.values.set(W.values);
     const size = sumOfSquares(before);
-    const C = 'factor' in A ? multiplyTransposed(A.factor, W) : W;
-    multiply('factor' in A ? A.factor : A.formed, C, N);
-    multiply(W, 'factor' in A ? gram(C) : multiplyTransposed(W, N), denominators);
+    multiply(W, productsWith(A, W, N).G, denominators);
     // A denominator that is not positive becomes 0 here, and then the guard sends its entry to the floor.
     atLeast(-GUARD, denominators, denominators);
     multiplicativeUpdate(W, N, denominators, { l1: GUARD, guard: Number.POSITIVE_INFINITY });
