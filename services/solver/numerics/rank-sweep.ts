@@ -1,24 +1,43 @@
-import type { Dense } from '../../core/data/matrix.js';
+import { copy, type Dense, precisionOf } from '../../core/data/matrix.js';
 import { selectColumns, stackColumns } from '../../core/data/rearrange.js';
 import { callKernel } from '../native/addon.js';
+import type { Svd } from './decompositions.js';
+import { scaleColumns } from './elementwise.js';
 import { machineEpsilon } from './model.js';
+
+/** The relative error that a run of forecasts may add. Later steps damp most of it: a whole fit ends about as far off. */
+const FORECAST_TOLERANCE = 5e-5;
+/** With a smaller side than this, a pass costs hardly more than its forecast. */
+const FORECAST_FROM = 128;
+
+export interface SweepOptions {
+  beta: 1 | 2;
+  iterations: number;
+  /** Leading singular triplets of Y. With β = 2 they leave less to forecast, so that more passes are spared. */
+  svd?: Svd;
+}
 
 /**
  * Multiplicative updates of Y ≈ W·Fᵀ from each of several starts, of any ranks, in shared passes over Y. An iteration
  * updates F and then W. Machine epsilon is added to each divisor, and is the floor of a factor before its update and
- * of both after iterations 0, 10, 20, …. Takes room for two more copies of Y.
+ * of both after iterations 0, 10, 20, …. Takes room for two more copies of Y. `spared` is the share of the products
+ * with Y that were forecast (see forecast.h); in float64 none is.
  */
 export function sweepRanks(
   Y: Dense,
   starts: readonly { W: Dense; F: Dense }[],
-  { beta, iterations }: { beta: 1 | 2; iterations: number },
-): { W: Dense; F: Dense }[] {
+  { beta, iterations, svd }: SweepOptions,
+): { fits: { W: Dense; F: Dense }[]; spared: number } {
   const ranks = Uint32Array.from(starts, ({ W }) => W.cols);
   const [W, F] = [stackColumns(starts.map((start) => start.W)), stackColumns(starts.map((start) => start.F))];
-  callKernel('sweepRanks', Y, W, F, ranks, beta === 1, iterations, machineEpsilon(Y));
+  const forecasts = precisionOf(Y) === 'float32' && Math.min(Y.rows, Y.cols) >= FORECAST_FROM;
+  const sketch = forecasts && svd && beta === 2 ? [scaleColumns(copy(svd.U), svd.S), svd.V] : [];
+  const settings = [beta === 1, iterations, machineEpsilon(Y), forecasts ? FORECAST_TOLERANCE : 0];
+  const spared = callKernel('sweepRanks', Y, W, F, ranks, ...settings, ...sketch);
   let next = 0;
-  return Array.from(ranks, (length) => {
+  const fits = Array.from(ranks, (length) => {
     const own = Array.from({ length }, () => next++);
     return { W: selectColumns(W, own), F: selectColumns(F, own) };
   });
+  return { fits, spared };
 }

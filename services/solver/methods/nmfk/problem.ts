@@ -13,6 +13,7 @@ import {
   zeros,
 } from '../../../core/data/matrix.js';
 import { fromTriplets, selectColumns, selectRows } from '../../../core/data/rearrange.js';
+import type { Svd } from '../../numerics/decompositions.js';
 import { describeEntries, scaled, sum } from '../../numerics/elementwise.js';
 import { entryReader } from '../../numerics/entries.js';
 import type { Observed } from '../../numerics/observed.js';
@@ -25,6 +26,8 @@ export interface Problem {
   /** Ones where an entry is missing. With weights, those entries are left out instead. */
   missing: Sparse | null;
   weights: Sparse | null;
+  /** The leading singular triplets of X, where a start has needed them. */
+  svd?: Svd;
   /** The user's X is `unit` times this one. */
   unit: number;
   /** The rows and columns of the user's X that this one holds. */

@@ -1,5 +1,6 @@
 import { type Matrix, precisionOf } from '../../../core/data/matrix.js';
 import { selectColumns } from '../../../core/data/rearrange.js';
+import type { Svd } from '../../numerics/decompositions.js';
 import { columnSums, reciprocals, scaleColumns } from '../../numerics/elementwise.js';
 import { nndsvd } from '../../numerics/nndsvd.js';
 import type { Random } from '../../numerics/random.js';
@@ -14,9 +15,13 @@ const EXACT_SVD_UP_TO = 32;
  * One SVD serves all ranks. Each perturbed copy needs its own, though: from a shared one the surplus components
  * would start alike and look stable.
  */
-export function svdStarts(Y: Matrix, ks: readonly number[], random: Random): Factors[] {
+export function leadingTriplets(Y: Matrix, ks: readonly number[], random: Random): Svd {
   const oversampling = Math.min(Y.rows, Y.cols) <= EXACT_SVD_UP_TO ? EXACT_SVD_UP_TO : 10;
-  const { W, F } = withUnitSums(nndsvd(truncatedSvd(Y, Math.max(...ks), { random, oversampling, iterations: 4 })));
+  return truncatedSvd(Y, Math.max(...ks), { random, oversampling, iterations: 4 });
+}
+
+export function svdStarts(svd: Svd, ks: readonly number[]): Factors[] {
+  const { W, F } = withUnitSums(nndsvd(svd));
   return ks.map((k) => {
     const weakestFirst = positions(k).reverse();
     return { W: selectColumns(W, weakestFirst), F: selectColumns(F, weakestFirst) };

@@ -1,61 +1,41 @@
 // Whole multiplicative fits of one dense matrix at several ranks at once. The factors of all ranks lie side by side, so
 // each tile of the matrix is fetched once for all of them, and no iteration returns to JavaScript.
-#include "scratch.h"
+#include <optional>
+
+#include "forecast.h"
 
 namespace KERNEL_SET {
 namespace {
 
-constexpr int kInner = kRegisters == 32 ? 8 : 4;  // entries of the fixed factor in a register tile
 constexpr int kFloorEvery = 10;
-
-// A matrix cut along its rows into panels of two vectors, each stored transposed and padded with zeros.
-template <class T>
-struct Panels {
-  static constexpr Index kWidth = 2 * kLanes<T>;
-  Index length, count, depth;
-  Scratch<T> memory;
-
-  Panels(Index rows, Index cols)
-      : length(rows), count(divideUp(rows, kWidth)), depth(roundUp(cols, kInner)), memory(count * depth, kWidth) {
-    memory.clear();
-  }
-
-  explicit Panels(const Dense<T>& A) : Panels(A.rows, A.cols) {
-    for (Index p = 0; p < count; p++) transposeInto(A.band(p * kWidth, filled(p)), memory.band(p * depth, A.cols));
-  }
-
-  static Panels ofTranspose(const Dense<T>& A) {
-    Panels panels(A.cols, A.rows);
-    for (Index i = 0; i < A.rows; i++) {
-      for (Index p = 0; p < panels.count; p++) std::copy_n(A.row(i) + p * kWidth, panels.filled(p), panels.at(p, i));
-    }
-    return panels;
-  }
-
-  T* at(Index panel, Index column) const { return memory.row(panel * depth + column); }
-  Index filled(Index panel) const { return std::min(kWidth, length - panel * kWidth); }
-
-  void copyTo(const Dense<T>& A) const {
-    for (Index p = 0; p < count; p++) {
-      transposeInto(memory.block(p * depth, A.cols, 0, filled(p)), A.band(p * kWidth, filled(p)));
-    }
-  }
-
-  void raiseTo(T floor, Index columns) const {
-    for (Index p = 0; p < count; p++) {
-      for (Index t = 0; t < columns; t++) {
-        for (Index c = 0; c < kWidth; c += kLanes<T>) {
-          T* x = at(p, t) + c;
-          store(x, firstLanes<T>(filled(p) - c) ? maximum(load(x), splat(floor)) : Vec<T>{});
-        }
-      }
-    }
-  }
-};
 
 // The columns of the stacked factors that belong to one rank, and where its Gram matrix or column sums start.
 struct Group {
   Index first, rank, moments;
+  ForecastSchedule schedule;
+};
+
+struct Span {
+  Index first, count;
+};
+
+// The data is close to left·right, whose product with a factor costs little.
+template <class T>
+struct Sketch {
+  Panels<T> left, right;
+};
+
+// A factor, and the data with the same rows.
+template <class T>
+struct Side {
+  Panels<T> data, factor;
+  std::optional<Trend<T>> trend = {};
+  std::optional<Sketch<T>> sketch = {};
+
+  void expectForecasts(Index columns, const Dense<T>& left, const Dense<T>& rightTransposed) {
+    trend.emplace(factor, columns);
+    if (left) sketch = {Panels<T>(left), Panels<T>::ofTranspose(rightTransposed)};
+  }
 };
 
 template <class T, bool KL>
@@ -65,33 +45,74 @@ class Sweep {
     Index size = 0;
     for (Index g = 0; g < ranks.cols; g++) {
       const Index k = ranks.indices[g];
-      groups_.push_back({columns_, k, size});
+      groups_.push_back({columns_, k, size, {}});
       columns_ += k;
       size += KL ? k : k * k;
     }
     moments_.resize(size);
   }
 
-  // own ← own ∘ numerator / (denominator + ε), where the data's rows are those of `own`.
-  void halfStep(const Panels<T>& data, const Panels<T>& own, const Panels<T>& fixed) {
+  // own ← own ∘ numerator / (denominator + ε)
+  void halfStep(Side<T>& side, const Panels<T>& fixed) {
+    const Panels<T>& own = side.factor;
+    const std::vector<Span> measured = measuredColumns(), all{{0, columns_}};
+    std::optional<Panels<T>> sketched;
     own.raiseTo(epsilon_, columns_);
-    parallelFor(1, [&](Index) { measure(fixed); });  // as a task, so that subnormal numbers are flushed
+    parallelFor(1, [&](Index) {  // as a task, so that subnormal numbers are flushed
+      measure(fixed);
+      if (!side.sketch) return;
+      sketched.emplace(side.sketch->right.length, columns_);
+      for (Index p = 0; p < sketched->count; p++) sum(side.sketch->right, p, nullptr, fixed, all, sketched->at(p, 0));
+    });
     forRanges(own.count, itemsPerTask(fixed.length * columns_ * kWidth / 8), [&](Index first, Index count) {
-      Scratch<T> sums(columns_, kWidth);
+      const Scratch<T> room(3, columns_ * kWidth);
+      T *numerators = room.row(0), *denominators = room.row(1), *estimates = sketched ? room.row(2) : denominators;
       for (Index p = first; p < first + count; p++) {
-        sums.clear();
-        withConstant<2>(divideUp(own.filled(p), L),
-                        [&](auto V) { gather<V()>(data.at(p, 0), own.at(p, 0), fixed, sums.values); });
-        apply(own.at(p, 0), sums.values);
+        T* entries = own.at(p, 0);
+        sum(side.data, p, entries, fixed, measured, numerators);
+        findDenominators(entries, denominators);
+        if (sketched) sum(side.sketch->left, p, nullptr, *sketched, all, estimates);
+        if (side.trend) follow(*side.trend, p, entries, estimates, numerators);
+        for (Index at = 0; at < columns_ * kWidth; at += L) {
+          store(entries + at, load(entries + at) * (load(numerators + at) / (load(denominators + at) + epsilon_)));
+        }
       }
     });
+  }
+
+  void planForecasts(const Side<T>& left, const Side<T>& right, double tolerance) {
+    for (Group& group : groups_) {
+      double miss = 0;
+      for (Index t = group.first; t < group.first + group.rank; t++) {
+        miss = std::max({miss, left.trend->miss(t), right.trend->miss(t)});
+      }
+      group.schedule.advance(miss, tolerance, left.sketch.has_value());
+    }
+  }
+
+  Index forecastColumns() const {
+    Index count = columns_;
+    for (const Span span : measuredColumns()) count -= span.count;
+    return count;
   }
 
  private:
   static constexpr Index L = kLanes<T>, kWidth = Panels<T>::kWidth;
 
+  // Each rank has its own ratio to the data, but plain products are faster for neighbours together.
+  std::vector<Span> measuredColumns() const {
+    std::vector<Span> spans;
+    for (const Group& group : groups_) {
+      if (group.schedule.isForecast()) continue;
+      const bool joins = !KL && !spans.empty() && spans.back().first + spans.back().count == group.first;
+      if (!joins) spans.push_back({group.first, 0});
+      spans.back().count += group.rank;
+    }
+    return spans;
+  }
+
   void measure(const Panels<T>& A) {
-    for (const auto [first, k, moments] : groups_) {
+    for (const auto& [first, k, moments, schedule] : groups_) {
       for (Index s = 0; s < k; s++) {
         for (Index t = KL ? s : 0; t <= s; t++) {
           Vec<T> left{}, right{};
@@ -108,23 +129,30 @@ class Sweep {
     }
   }
 
-  // The numerators of one panel: the data, or its ratio to the model, times the fixed factor.
+  // Panel p of the data, or of its ratio to the model, times some columns of the fixed factor.
+  void sum(const Panels<T>& data, Index p, const T* own, const Panels<T>& fixed, const std::vector<Span>& spans,
+           T* sums) const {
+    std::fill_n(sums, columns_ * kWidth, T(0));
+    if (spans.empty()) return;
+    withConstant<2>(divideUp(data.filled(p), L), [&](auto V) { gather<V()>(data.at(p, 0), own, fixed, spans, sums); });
+  }
+
   template <int V>
-  __attribute__((noinline)) void gather(const T* data, const T* own, const Panels<T>& fixed, T* sums) const {
+  __attribute__((noinline)) void gather(const T* data, const T* own, const Panels<T>& fixed,
+                                        const std::vector<Span>& spans, T* sums) const {
     for (Index i = 0; i < fixed.length; i += kInner, data += kInner * kWidth) {
       const T* other = fixed.at(i / kWidth, 0) + i % kWidth;
-      Vec<T> tile[kInner][V];
-      if constexpr (KL) {
-        for (const Group& group : groups_) {
-          const Index at = group.first * kWidth;
-          ratioTile<V>(data, own + at, other + at, group.rank, tile);
-          addTile<V>(tile, other + at, group.rank, sums + at);
+      for (const auto [first, count] : spans) {
+        const Index at = first * kWidth;
+        Vec<T> tile[kInner][V];
+        if constexpr (KL) {
+          ratioTile<V>(data, own + at, other + at, count, tile);
+        } else {
+          UNROLL for (int r = 0; r < kInner; r++) {
+            UNROLL for (int v = 0; v < V; v++) tile[r][v] = load(data + r * kWidth + v * L);
+          }
         }
-      } else {
-        UNROLL for (int r = 0; r < kInner; r++) {
-          UNROLL for (int v = 0; v < V; v++) tile[r][v] = load(data + r * kWidth + v * L);
-        }
-        addTile<V>(tile, other, columns_, sums);
+        addTile<V>(tile, other + at, count, sums + at);
       }
     }
   }
@@ -148,7 +176,10 @@ class Sweep {
     constexpr int kTogether = kRegisters == 32 ? 4 : 2;
     Index t = 0;
     for (; t + kTogether <= k; t += kTogether) addColumns<V, kTogether>(tile, other + t * kWidth, sums + t * kWidth);
-    for (; t < k; t++) addColumns<V, 1>(tile, other + t * kWidth, sums + t * kWidth);
+    if (t == k) return;
+    withConstant<kTogether - 1>(
+        k - t, [&](auto C)
+                   __attribute__((always_inline)) { addColumns<V, C()>(tile, other + t * kWidth, sums + t * kWidth); });
   }
 
   template <int V, int C>
@@ -167,19 +198,30 @@ class Sweep {
     }
   }
 
-  void apply(T* own, T* sums) const {
-    for (const auto [first, k, moments] : groups_) {
-      for (Index at = first * kWidth, t = 0; t < k; t++) {
-        for (Index c = 0; c < kWidth; c += L, at += L) {
-          Vec<T> denominator = KL ? splat(moments_[moments + t]) : Vec<T>{};
-          for (Index s = 0; !KL && s < k; s++) {
-            denominator += moments_[moments + t * k + s] * load(own + (first + s) * kWidth + c);
-          }
-          store(sums + at, load(own + at) * (load(sums + at) / (denominator + epsilon_)));
+  void findDenominators(const T* own, T* denominators) const {
+    for (const auto& [first, k, moments, schedule] : groups_) {
+      for (Index at = first * kWidth, t = 0; t < k; t++, at += kWidth) {
+        Vec<T> left = KL ? splat(moments_[moments + t]) : Vec<T>{}, right = left;
+        for (Index s = 0; !KL && s < k; s++) {
+          left += moments_[moments + t * k + s] * load(own + (first + s) * kWidth);
+          right += moments_[moments + t * k + s] * load(own + (first + s) * kWidth + L);
+        }
+        store(denominators + at, left);
+        store(denominators + at + L, right);
+      }
+    }
+  }
+
+  void follow(Trend<T>& trend, Index p, const T* own, const T* estimates, T* numerators) const {
+    for (const Group& group : groups_) {
+      for (Index t = group.first, at = t * kWidth; t < group.first + group.rank; t++, at += kWidth) {
+        if (group.schedule.isForecast()) {
+          trend.forecast(p, t, estimates + at, numerators + at);
+        } else {
+          trend.record(p, t, estimates + at, numerators + at, own + at, group.schedule.gap());
         }
       }
     }
-    std::copy_n(sums, columns_ * kWidth, own);
   }
 
   T epsilon_;
@@ -188,32 +230,47 @@ class Sweep {
   std::vector<T> moments_;
 };
 
+// Returns the share of the products that were forecast.
 template <class T, bool KL>
-void fit(const Dense<T>& Y, const Dense<T>& W, const Dense<T>& F, const Argument& ranks, Index iterations, T epsilon) {
-  const Panels<T> byRow(Y), byColumn = Panels<T>::ofTranspose(Y), left(W), right(F);
+double fit(Side<T>& left, Side<T>& right, Index columns, const Argument& ranks, Index iterations, T epsilon,
+           double tolerance) {
   Sweep<T, KL> sweep(ranks, epsilon);
-  left.raiseTo(epsilon, W.cols);
+  double forecast = 0;
+  left.factor.raiseTo(epsilon, columns);
   for (Index iteration = 0; iteration < iterations; iteration++) {
-    sweep.halfStep(byColumn, right, left);
-    sweep.halfStep(byRow, left, right);
+    sweep.halfStep(right, left.factor);
+    sweep.halfStep(left, right.factor);
+    forecast += sweep.forecastColumns();
+    if (left.trend) sweep.planForecasts(left, right, tolerance);
     if (iteration % kFloorEvery > 0) continue;
-    left.raiseTo(epsilon, W.cols);
-    right.raiseTo(epsilon, W.cols);
+    left.factor.raiseTo(epsilon, columns);
+    right.factor.raiseTo(epsilon, columns);
   }
-  left.copyTo(W);
-  right.copyTo(F);
+  return forecast / columns / iterations;
 }
 
-// (Y, W, F, ranks, isKullbackLeibler, iterations, epsilon): see numerics/rank-sweep.ts
+// (Y, W, F, ranks, isKullbackLeibler, iterations, epsilon, tolerance, A, B): see numerics/rank-sweep.ts
 template <class T>
 double sweepRanks(const Call& call) {
   const Dense<T> Y = call.dense<T>(0), W = call.dense<T>(1, Y.rows), F = call.dense<T>(2, Y.cols, W.cols);
+  const Dense<T> A = call.optionalDense<T>(8, Y.rows), B = A ? call.dense<T>(9, Y.cols, A.cols) : A;
   const Argument& ranks = call.indices(3);
+  const bool isKullbackLeibler = call.number(4);
+  const double tolerance = call.number(7);
   Index columns = 0;
   for (Index g = 0; g < ranks.cols; g++) columns += ranks.indices[g];
   require(columns == W.cols, "the ranks do not add up to the columns of the factors");
-  (call.number(4) ? fit<T, true> : fit<T, false>)(Y, W, F, ranks, call.number(5), call.number(6));
-  return 0;
+  require(!(A && isKullbackLeibler), "a sketch serves only the squared error");
+  Side<T> left{Panels<T>(Y), Panels<T>(W)}, right{Panels<T>::ofTranspose(Y), Panels<T>(F)};
+  if (tolerance > 0) {
+    left.expectForecasts(columns, A, B);
+    right.expectForecasts(columns, B, A);
+  }
+  const auto run = isKullbackLeibler ? fit<T, true> : fit<T, false>;
+  const double share = run(left, right, columns, ranks, call.number(5), call.number(6), tolerance);
+  left.factor.copyTo(W);
+  right.factor.copyTo(F);
+  return share;
 }
 
 }  // namespace

@@ -25,13 +25,14 @@ interface Options extends Schedule {
   patience: number;
 }
 
-type Data = Pick<Problem, 'X' | 'missing'>;
+type Data = Pick<Problem, 'X' | 'missing' | 'svd'>;
 
 /** One solution a start. The starts may be changed. */
 export function solveMultiplicative(data: Data, starts: readonly Factors[], options: Options): Solution[] {
   const { iterations, patience } = options;
   if (!data.X.sparse && !data.missing && patience === 0) {
-    return sweepRanks(data.X, starts, options).map((fit) => withUnitSums({ ...fit, iterations }));
+    const { fits } = sweepRanks(data.X, starts, { ...options, svd: data.svd });
+    return fits.map((fit) => withUnitSums({ ...fit, iterations }));
   }
   return starts.map((start, i) => {
     const progress = (fraction: number): void => options.progress((i + fraction) / starts.length);
