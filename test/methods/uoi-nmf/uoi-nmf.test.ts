@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { mapStored, tabulate, toRows, toSparse } from '../../../services/core/data/matrix.js';
 import { labelled, labelledArray } from '../../../services/core/data/value.js';
+import { planted } from '../../support/planted.js';
 import { expectClose, matrixInput, reference, referenceNames } from '../../support/reference.js';
 import { exampleInputs, runMethod } from '../../support/run-method.js';
 
@@ -105,4 +106,14 @@ test.each([
   [{ bootstraps: labelled(tabulate(4, 30, (_, j) => j + 1)) }, {}, /0 to 29; found 30 at row 1, column 30/],
 ])('what cannot work is refused (%#)', async (inputs, params, message) => {
   await expect(runMethod('uoi-nmf', { X, ...inputs }, { ...QUICK, ...params })).rejects.toThrow(message);
+});
+
+test('large resamples, fitted in float32, give the components of float64', async () => {
+  const big = labelled(planted(600, 900, 4, { noise: 0.05 }).X);
+  const settings = { n_boots: 2, ranks: [4], nmf_max_iter: 9, db_eps: 1e-6, db_min_samples: 1 };
+  const fit = async (nmf_tol) => (await runMethod('uoi-nmf', { X: big }, { ...settings, nmf_tol })).artifacts;
+  const [quick, exact] = [await fit(1e-5), await fit(0)];
+  expect(quick.components.data.values).toBeInstanceOf(Float64Array);
+  expect(quick.components).not.toEqual(exact.components);
+  expectClose(quick.components, exact.components, { rtol: 1e-4, atol: 1e-7 });
 });

@@ -1,5 +1,5 @@
 /** Iterating to a loose tolerance needs no more than float32, which is twice as fast as float64. */
-import { withPrecision } from '../../../core/data/matrix.js';
+import { type Matrix, withPrecision } from '../../../core/data/matrix.js';
 import { asOneBand } from '../../numerics/banded.js';
 import { unstriped } from '../../numerics/stripes.js';
 import type { Problem } from './problem.js';
@@ -9,13 +9,15 @@ const WORTH_A_COPY = 2 ** 21;
 /** A finer tolerance could drown in the rounding of float32. */
 const FINEST_TOL = 1e-5;
 
+export function suitsFloat32(X: Matrix, { k, beta, tol }: Pick<Problem, 'k' | 'beta' | 'tol'>): boolean {
+  return (beta === 1 || beta === 2) && tol >= FINEST_TOL && X.values.length * k >= WORTH_A_COPY;
+}
+
 /** The problem to iterate on, and the one on which to solve for W and measure the error. They may be the same. */
 export function splitByPrecision(problem: Problem): { working: Problem; exact: Problem } {
-  const { data, k, beta, tol } = problem;
-  const { whole, totals } = data;
-  const suits = whole && !whole.gaps && data.precision === 'float64' && (beta === 1 || beta === 2);
-  if (!suits || tol < FINEST_TOL || whole.X.values.length * k < WORTH_A_COPY)
-    return { working: problem, exact: problem };
+  const { whole, totals, precision } = problem.data;
+  const suits = whole && !whole.gaps && precision === 'float64' && suitsFloat32(whole.X, problem);
+  if (!suits) return { working: problem, exact: problem };
   const { X } = whole;
   return {
     working: { ...problem, data: asOneBand({ ...whole, X: withPrecision(X, 'float32') }, totals) },

@@ -15,6 +15,7 @@ import { describeEntries, scaled, sum } from '../../numerics/elementwise.js';
 import { observe } from '../../numerics/observed.js';
 import { transposed } from '../../numerics/products.js';
 import { fitNmf } from '../nmf/fit.js';
+import { suitsFloat32 } from '../nmf/precision.js';
 import { betaOf, type FitSettings } from '../nmf/settings.js';
 import { startFactors } from '../nmf/start.js';
 
@@ -22,11 +23,12 @@ import { startFactors } from '../nmf/start.js';
 const SPARSE_BELOW = 0.1;
 
 /** X as the fits take it. Bases are scaled to unit length anyway, so far-off data moves to where fixed thresholds suit. */
-export function dataToFit(X: Matrix, precision: Precision): Matrix {
+export function dataToFit(X: Matrix, widest: FitSettings, precision: Precision): Matrix {
   const { greatest, count } = describeEntries(X);
   const moderate = greatest < 1e-3 || greatest > 1e12 ? scaled(1 / greatest, withPrecision(X, 'float64')) : X;
-  const data = withPrecision(moderate, precision);
-  return !data.sparse && count < SPARSE_BELOW * data.values.length ? toSparse(data) : data;
+  const data = !moderate.sparse && count < SPARSE_BELOW * moderate.values.length ? toSparse(moderate) : moderate;
+  const { n_components: k, beta_loss, tol } = widest;
+  return withPrecision(data, suitsFloat32(data, { k, beta: betaOf(beta_loss), tol }) ? 'float32' : precision);
 }
 
 export interface ResampleFit {

@@ -89,7 +89,8 @@ async function fitBases(
     const settings = fitSettings(params, rank, [X.rows, X.cols]);
     return bootstraps.map((_, resample) => ({ resample, settings }));
   });
-  const fits = await context.map(fitResample, { X: dataToFit(X, context.precision), bootstraps }, items);
+  const data = dataToFit(X, fitSettings(params, Math.max(...ranks), [X.rows, X.cols]), context.precision);
+  const fits = await context.map(fitResample, { X: data, bootstraps }, items);
   const unconverged = fits.filter((fit) => !fit.converged).length;
   if (unconverged > 0 && nmf_tol > 0) {
     context.warn(
@@ -98,5 +99,6 @@ async function fitBases(
         'Raise it if many bases are noise.',
     );
   }
-  return ranks.map((_, r) => stackRows(fits.slice(r * n_boots, (r + 1) * n_boots).map(({ H }) => H)));
+  const bases = fits.map(({ H }) => withPrecision(H, context.precision));
+  return ranks.map((_, r) => stackRows(bases.slice(r * n_boots, (r + 1) * n_boots)));
 }
