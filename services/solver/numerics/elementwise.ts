@@ -28,6 +28,11 @@ export function atLeast(floor: number, A: Dense, into?: Dense): Dense {
   return combineAtLeast(floor, 1, A, 0, A, into);
 }
 
+/** A ← A + amount */
+export function shift(A: Dense, amount: number): void {
+  callKernel('shift', A, amount);
+}
+
 /** A ∘ B */
 export function multiplyEntries(A: Dense, B: Dense, into: Dense = like(A)): Dense {
   callKernel('multiplyEntries', into, A, B);

@@ -99,3 +99,20 @@ test("a generator's saved form counts from 1", async () => {
   const inSixth = (module) => labels_specific.data.values.filter((x, at) => at % 15 === 5 && x === module).length;
   expect([inSixth(1), inSixth(2)]).toEqual([100, 60]);
 });
+
+test('many nodes, whose sums are kept sparse, give the features of few', async () => {
+  const lists = [1, 2, 3].map((t) =>
+    matrixInput([
+      [0, 1, 1],
+      [1, 2, 0.3 * t],
+      [t, 5, 0.7],
+      [2, 1, 0.5],
+    ]),
+  );
+  const [few, many] = await Promise.all([6, 1100].map((n) => features(lists, { n, duplicate_edges: 'sum' })));
+  for (const name of ['strength', 'participation']) {
+    const [expected, { indices, values }] = [few.artifacts[name].data, many.artifacts[name].data];
+    expect(indices).toEqual(expected.indices);
+    expectClose(values, expected.values, { rtol: 1e-12 });
+  }
+});

@@ -1,12 +1,14 @@
 /** Stage 1: any number of networks become two matrices. */
-import { type Sparse, toSparse } from '../../../core/data/matrix.js';
-import { fromTriplets, mergeSparse } from '../../../core/data/rearrange.js';
+import { dense, type Sparse, toSparse } from '../../../core/data/matrix.js';
+import { mergeSparse } from '../../../core/data/rearrange.js';
 import { labelled } from '../../../core/data/value.js';
 import { listSome } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
 import type { Result } from '../../contract/spec.js';
 import { heatMap } from '../../figures/index.js';
+import { exponentials, multiplyEntries } from '../../numerics/elementwise.js';
 import { symmetrized } from '../../numerics/graphs.js';
+import { type Edges, edgeSums, firstEdges } from './edges.js';
 import type { Network, Networks } from './networks.js';
 
 export interface Features {
@@ -20,21 +22,21 @@ const STEEPNESS = Math.log(9999);
 /** Adds up f and f² network by network, above the diagonal. */
 export function featureNetworks({ nodes, names, read }: Networks, context: Context): Features {
   const [n, T] = [nodes.length, names.length];
-  const add = (sums: Sparse, entries: Network['edges']): Sparse =>
-    mergeSparse(sums, fromTriplets(n, n, entries), (a, b) => a + b);
-  let sums = fromTriplets(n, n, { i: [], j: [], values: [] });
-  let squares = sums;
+  const [ofWeights, ofSquares] = [edgeSums(n), edgeSums(n)];
   const empty: string[] = [];
   for (let t = 0; t < T; t++) {
     const network = read(t);
     if (network.top > 0) {
       const strong = strongEdges(network);
-      sums = add(sums, strong);
-      squares = add(squares, { ...strong, values: strong.values.map((f) => f * f) });
+      const f = dense(1, strong.values.length, strong.values);
+      ofWeights.add(strong);
+      multiplyEntries(f, f, f);
+      ofSquares.add(strong);
     } else empty.push(network.name);
     context.progress((t + 1) / T);
   }
   if (empty.length > 0) context.warn('empty_network', `No positive weight in ${listSome(empty)}: counted as empty.`);
+  const [sums, squares] = [ofWeights.total(), ofSquares.total()];
   const participation = mergeSparse(sums, squares, (a, b) => (T / (T - 1)) * Math.max(0, 1 - b / (a * a)));
   return {
     strength: symmetrized({ ...sums, values: sums.values.map((a) => a / T) }),
@@ -42,17 +44,21 @@ export function featureNetworks({ nodes, names, read }: Networks, context: Conte
   };
 }
 
-/** Weights as shares x of the largest, through a logistic curve centred on ½. */
-function strongEdges({ edges, top, isList }: Network): Network['edges'] {
-  const strong: Network['edges'] = { i: [], j: [], values: [] };
-  for (let e = 0; e < edges.values.length; e++) {
-    const x = (isList ? Math.abs(edges.values[e]) : edges.values[e]) / top;
-    if (x <= WEAKEST) continue;
-    strong.i.push(edges.i[e]);
-    strong.j.push(edges.j[e]);
-    strong.values.push(1 / (1 + Math.exp(STEEPNESS * (1 - 2 * x))));
+/** Weights as shares x of the largest, through a logistic curve centred on ½. Overwrites the network's edges. */
+function strongEdges({ edges, top, isList }: Network): Edges {
+  const { i, j, values } = edges;
+  let kept = 0;
+  for (let e = 0; e < values.length; e++) {
+    const x = (isList ? Math.abs(values[e]) : values[e]) / top;
+    i[kept] = i[e];
+    j[kept] = j[e];
+    values[kept] = STEEPNESS * (1 - 2 * x);
+    kept += +(x > WEAKEST);
   }
-  return strong;
+  const odds = dense(1, kept, values.subarray(0, kept));
+  exponentials(odds, odds);
+  for (let e = 0; e < kept; e++) values[e] = 1 / (1 + values[e]);
+  return firstEdges(edges, kept);
 }
 
 /** `order` arranges the nodes in the figures. */

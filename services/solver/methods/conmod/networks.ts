@@ -1,20 +1,19 @@
 /** Networks in any of their forms, as edges between one set of nodes. */
 import { tableOfMatrix } from '../../../core/data/convert.js';
-import { dense, forEachStored, type Matrix, row, toDense } from '../../../core/data/matrix.js';
-import { mergeSparse, transpose } from '../../../core/data/rearrange.js';
+import { dense, row, toDense } from '../../../core/data/matrix.js';
 import { type Graph, type LabelledArray, labelled, type Table, type Value } from '../../../core/data/value.js';
 import { invalidInput } from '../../../core/errors.js';
 import { listSome, quote } from '../../../core/wording.js';
 import type { Context } from '../../contract/context.js';
 import type { Named } from '../../contract/inputs.js';
 import type { Params } from '../../contract/params.js';
-import { extent } from '../../numerics/statistics/order.js';
 import { axisOfLabels, positionsByLabel } from '../shared/align.js';
 import { columnIds, columnNumbers } from '../shared/columns.js';
+import { type Edges, firstEdges, storedEdges } from './edges.js';
 import { isEdgeList, type NETWORK_PARAMS } from './params.js';
+import { requireSymmetry } from './symmetry.js';
 
 type Settings = Params<typeof NETWORK_PARAMS>;
-type Visit = (weight: number, i: number, j: number) => void;
 
 /** A network over its own `ids`. */
 interface Source {
@@ -23,9 +22,10 @@ interface Source {
   /** Whether it is a matrix without labels, whose ids are only positions. */
   isPositional?: boolean;
   isList: boolean;
-  /** Whether a pair may be visited twice. */
+  /** Whether a pair may be listed twice. */
   mayRepeat: boolean;
-  forEachEdge(visit: Visit): void;
+  /** New arrays at each call. */
+  edges(): Edges;
 }
 
 export interface Network {
@@ -35,7 +35,7 @@ export interface Network {
   /** In an edge list a negative weight counts by its size, and in a matrix as 0. */
   isList: boolean;
   /** i < j. A pair repeats only under `duplicate_edges: "sum"`. */
-  edges: { i: number[]; j: number[]; values: number[] };
+  edges: Edges;
 }
 
 export interface Networks {
@@ -74,11 +74,8 @@ function sourcesOf(input: Value, name: string, base: number): Source[] {
 }
 
 function graphSource({ nodes, adjacency, directed }: Graph, name: string): Source {
-  const forEachEdge = (visit: Visit): void =>
-    forEachStored(adjacency, (weight, i, j) => {
-      if (directed || i <= j) visit(weight, i, j);
-    });
-  return { name, ids: nodes, isList: true, mayRepeat: directed, forEachEdge };
+  const edges = (): Edges => storedEdges(adjacency, { isSymmetric: !directed, keepsZeros: true });
+  return { name, ids: nodes, isList: true, mayRepeat: directed, edges };
 }
 
 function listSource({ columns }: Table, name: string): Source {
@@ -88,11 +85,11 @@ function listSource({ columns }: Table, name: string): Source {
   const weights = columns[2] && columnNumbers(columns[2], field);
   const ids = [...new Set([...from, ...to])];
   const positions = positionsByLabel(axisOfLabels(ids, field));
-  const forEachEdge = (visit: Visit): void => {
-    for (const [e, id] of from.entries())
-      visit(weights?.[e] ?? 1, Number(positions.get(id)), Number(positions.get(to[e])));
+  const edges = (): Edges => {
+    const [i, j] = [from, to].map((ends) => Uint32Array.from(ends, (id) => Number(positions.get(id))));
+    return { i, j, values: weights ? Float64Array.from(weights) : new Float64Array(i.length).fill(1) };
   };
-  return { name, ids, isList: true, mayRepeat: true, forEachEdge };
+  return { name, ids, isList: true, mayRepeat: true, edges };
 }
 
 function matrixSource({ data, labels }: LabelledArray, name: string, base: number): Source {
@@ -101,30 +98,8 @@ function matrixSource({ data, labels }: LabelledArray, name: string, base: numbe
   const ids = own ?? consecutiveIds(base, data.rows);
   positionsByLabel(axisOfLabels(ids, field));
   requireSymmetry(data, ids, field);
-  const forEachEdge = (visit: Visit): void =>
-    forEachStored(data, (weight, i, j) => {
-      if (i <= j && weight !== 0) visit(weight, i, j);
-    });
-  return { name, ids, isPositional: !own, isList: false, mayRepeat: false, forEachEdge };
-}
-
-/** Up to the rounding that a computed correlation matrix has. */
-export function requireSymmetry(A: Matrix, ids: readonly string[], field: string): void {
-  const [least, most] = extent(A.values);
-  const tolerance = 1e-6 * Math.max(most, -least);
-  const refuseGap = (gap: number, i: number, j: number): void => {
-    if (Math.abs(gap) <= tolerance) return;
-    throw invalidInput(
-      `${field} is not symmetric: the two weights between ${quote(ids[i])} and ${quote(ids[j])} differ by ` +
-        `${Math.abs(gap)}. Symmetrise it, and keep its rows and columns in one order.`,
-    );
-  };
-  if (A.sparse)
-    forEachStored(
-      mergeSparse(A, transpose(A), (a, b) => a - b),
-      refuseGap,
-    );
-  else forEachStored(A, (weight, i, j) => refuseGap(weight - A.values[j * A.cols + i], i, j));
+  const edges = (): Edges => storedEdges(data, { isSymmetric: true, keepsZeros: false });
+  return { name, ids, isPositional: !own, isList: false, mayRepeat: false, edges };
 }
 
 export const consecutiveIds = (base: number, count: number): string[] =>
@@ -169,22 +144,24 @@ function numberedNodes(ids: string[], { n, index_base }: Settings): string[] {
 }
 
 function readNetwork(source: Source, positions: Map<string, number>, repeats: Settings['duplicate_edges']): Network {
-  const places = source.ids.map((id) => Number(positions.get(id)));
-  const edges: Network['edges'] = { i: [], j: [], values: [] };
+  const places = Uint32Array.from(source.ids, (id) => Number(positions.get(id)));
+  const edges = source.edges();
+  const { i, j, values } = edges;
   const listed = source.mayRepeat && repeats === 'max' ? new Map<number, number>() : undefined;
-  let top = Number.NEGATIVE_INFINITY;
-  source.forEachEdge((weight, from, to) => {
+  let [top, kept] = [Number.NEGATIVE_INFINITY, 0];
+  for (let e = 0; e < values.length; e++) {
+    const weight = values[e];
+    const low = Math.min(places[i[e]], places[j[e]]);
+    const high = Math.max(places[i[e]], places[j[e]]);
     top = Math.max(top, weight);
-    if (from === to) return;
-    const i = Math.min(places[from], places[to]);
-    const j = Math.max(places[from], places[to]);
-    const earlier = listed?.get(i * positions.size + j);
+    if (low === high) continue;
+    const earlier = listed?.get(low * positions.size + high);
     if (earlier === undefined) {
-      listed?.set(i * positions.size + j, edges.values.length);
-      edges.i.push(i);
-      edges.j.push(j);
-      edges.values.push(weight);
-    } else if (Math.abs(weight) > Math.abs(edges.values[earlier])) edges.values[earlier] = weight;
-  });
-  return { name: source.name, top, isList: source.isList, edges };
+      listed?.set(low * positions.size + high, kept);
+      i[kept] = low;
+      j[kept] = high;
+      values[kept++] = weight;
+    } else if (Math.abs(weight) > Math.abs(values[earlier])) values[earlier] = weight;
+  }
+  return { name: source.name, top, isList: source.isList, edges: firstEdges(edges, kept) };
 }

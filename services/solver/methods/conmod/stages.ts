@@ -6,10 +6,11 @@ import { checkSameLabels } from '../nmf/data.js';
 import { factorize, factorResult } from './factorize.js';
 import { featureNetworks, featureResult } from './features.js';
 import { readModules } from './module-table.js';
-import { openNetworks, requireSymmetry } from './networks.js';
+import { openNetworks } from './networks.js';
 import { selectionResult, selectModules } from './select.js';
 import { significanceResult, testNetwork } from './significance.js';
 import type { conmodFactorizeSpec, conmodFeaturesSpec, conmodSelectSpec, conmodSignificanceSpec } from './spec.js';
+import { requireSymmetry } from './symmetry.js';
 
 type Stage<S> = S extends MethodSpec<infer I, infer P> ? Implementation<I, P> : never;
 

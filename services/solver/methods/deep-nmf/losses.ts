@@ -16,6 +16,7 @@ import {
   multiplyEntries,
   scaleColumns,
   scaled,
+  shift,
   sum,
   sumOfSquares,
 } from '../../numerics/elementwise.js';
@@ -88,8 +89,7 @@ function globalGradients(X: Matrix, { Ws, F }: Factors, l1: number): Factors {
     inTail = multiplyTransposed(Ws[i], inTail);
   }
   gradients.push(inTail);
-  const { values } = gradients[0];
-  if (l1 > 0) for (let at = 0; at < values.length; at++) values[at] += l1;
+  if (l1 > 0) shift(gradients[0], l1);
   return { Ws: gradients, F: outer.F, middle: null };
 }
 

@@ -33,6 +33,14 @@ double combine(const Call& call) {
   return fill(result, formula, shapedLike(call, 2, result), shapedLike(call, 4, result));
 }
 
+// (A, amount): A ← A + amount
+template <class T>
+double shift(const Call& call) {
+  const Dense<T> A = call.dense<T>(0);
+  const auto formula = [amount = T(call.number(1))](Vec<T> x) { return x + amount; };
+  return fill(A, formula, A);
+}
+
 // (result, A, B): result = A ∘ B
 template <class T>
 double multiplyEntries(const Call& call) {
@@ -208,8 +216,8 @@ double projectedSquares(const Call& call) {
 
 }  // namespace
 
-EXPORT_KERNELS(elementwise, KERNEL(combine), KERNEL(multiplyEntries), KERNEL(exponentials), KERNEL(logarithms),
-               KERNEL(multiplicativeUpdate), KERNEL(extrapolateRatios), KERNEL(inner), KERNEL(sum), KERNEL(columnSums),
-               KERNEL(scaleColumns), KERNEL(describe), KERNEL(projectedSquares));
+EXPORT_KERNELS(elementwise, KERNEL(combine), KERNEL(shift), KERNEL(multiplyEntries), KERNEL(exponentials),
+               KERNEL(logarithms), KERNEL(multiplicativeUpdate), KERNEL(extrapolateRatios), KERNEL(inner), KERNEL(sum),
+               KERNEL(columnSums), KERNEL(scaleColumns), KERNEL(describe), KERNEL(projectedSquares));
 
 }  // namespace KERNEL_SET

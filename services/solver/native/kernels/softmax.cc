@@ -28,15 +28,42 @@ double softmax(const T* x, T scale, const T* offsets, Index count, T* to) {
   return top + std::log(total);
 }
 
+// The same in place for up to a vector's count of short rows, one in each lane. `turned` has a vector for each column.
+template <class T>
+double softmaxAcrossLanes(const Dense<T>& S, T scale, const T* offsets, const Dense<T>& turned) {
+  transposeInto(S, turned);
+  Vec<T> tops = splat(-std::numeric_limits<T>::infinity()), totals{};
+  for (Index j = 0; j < S.cols; j++) {
+    store(turned.row(j), scale * load(turned.row(j)) + (offsets ? offsets[j] : 0));
+    tops = maximum(load(turned.row(j)), tops);
+  }
+  for (Index j = 0; j < S.cols; j++) {
+    store(turned.row(j), exponential(load(turned.row(j)) - tops));
+    totals += load(turned.row(j));
+  }
+  const Vec<T> shares = 1 / totals, logs = logarithm(totals);
+  for (Index j = 0; j < S.cols; j++) store(turned.row(j), shares * load(turned.row(j)));
+  transposeInto(turned.block(0, S.cols, 0, S.rows), S);
+  double total = 0;
+  for (Index i = 0; i < S.rows; i++) total += totals[i] >= 1 ? double(tops[i]) + logs[i] : totals[i];  // keeps a NaN
+  return total;
+}
+
 // (S, scale, offsets): each row of S ← softmax(scale·row + offsets). Returns the sum of the rows' log-sum-exps.
 template <class T>
 double softmaxRows(const Call& call) {
   const Dense<T> S = call.dense<T>(0), offsets = call.optionalDense<T>(2, 1, S.cols);
   const T scale = call.number(1);
   return sumOverRanges(S.rows, itemsPerTask(32 * (S.cols + 16)), [&](Index first, Index count) {
+    constexpr Index kShortRow = 32;
+    const Scratch<T> turned(kShortRow, kLanes<T>);
+    const bool isShort = S.cols <= kShortRow;
     double total = 0;
-    for (Index i = first; i < first + count; i++)
-      total += softmax<T>(S.row(i), scale, offsets.values, S.cols, S.row(i));
+    for (Index i = first, end = first + count; i < end; i += isShort ? kLanes<T> : 1) {
+      total +=
+          isShort ? softmaxAcrossLanes<T>(S.band(i, std::min<Index>(kLanes<T>, end - i)), scale, offsets.values, turned)
+                  : softmax<T>(S.row(i), scale, offsets.values, S.cols, S.row(i));
+    }
     return total;
   });
 }

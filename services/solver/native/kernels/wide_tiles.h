@@ -33,12 +33,9 @@ Index wideSteps(Index rows, Index inner, Index cols) {
 template <class T>
 class WidePanels {
  public:
-  WidePanels(Index length, Index k)
-      : length_(length), k_(k), memory_(divideUp(length, kWideCols<T>) * k, kWideCols<T>) {
-    memory_.clear();
-  }
+  WidePanels(Index length, Index k) : WidePanels(length, k, 0) {}
 
-  explicit WidePanels(const Dense<T>& F) : WidePanels(F.rows, F.cols) {
+  explicit WidePanels(const Dense<T>& F) : WidePanels(F.rows, F.cols, F.rows) {
     for (Index j = 0; j < length_; j += kWideCols<T>) transposeInto(F.band(j, filled(j)), at(j));
   }
 
@@ -65,6 +62,12 @@ class WidePanels {
   }
 
  private:
+  // Clears the panels from that of column `first` on.
+  WidePanels(Index length, Index k, Index first)
+      : length_(length), k_(k), memory_(divideUp(length, kWideCols<T>) * k, kWideCols<T>) {
+    std::fill(memory_.row(first / kWideCols<T> * k), memory_.row(memory_.rows), T(0));
+  }
+
   Index filled(Index j) const { return std::min(kWideCols<T>, length_ - j); }
 
   Index length_, k_;

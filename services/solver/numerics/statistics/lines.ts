@@ -40,11 +40,35 @@ export function lineLengths(A: Matrix, lines: Lines): Float64Array {
 
 /** Means and population variances, both 0 for a line with no entry. A constant line has exactly no variance. */
 export function lineMoments(A: Matrix, lines: Lines): { means: Float64Array; variances: Float64Array } {
-  const counts = lineTotals(A, lines, () => 1);
-  const average = (term: (value: number, line: number) => number): Float64Array =>
-    lineTotals(A, lines, term).map((total, line) => total / Math.max(counts[line], 1));
   // The second pass takes the rounding out of the first.
-  const rough = average((x) => x);
-  const means = average((x, line) => x - rough[line]).map((error, line) => rough[line] + error);
-  return { means, variances: average((x, line) => (x - means[line]) ** 2) };
+  const rough = momentsAbout(A, lines, new Float64Array(lineCount(A, lines))).first;
+  const means = momentsAbout(A, lines, rough).first.map((error, line) => rough[line] + error);
+  return { means, variances: momentsAbout(A, lines, means).second };
+}
+
+/** The means of x − centre and of its square. The loop is written out, since callbacks would be most of its cost. */
+function momentsAbout(A: Matrix, lines: Lines, centres: Float64Array): { first: Float64Array; second: Float64Array } {
+  const [first, second, stored, missing] = [0, 1, 2, 3].map(() => new Float64Array(centres.length));
+  const { rows, cols, values } = A;
+  const [byRow, indices] = [lines === 'rows', A.sparse ? A.indices : null];
+  for (let i = 0, at = 0; i < rows; i++) {
+    for (const end = A.sparse ? A.indptr[i + 1] : at + cols; at < end; at++) {
+      const line = byRow ? i : indices ? indices[at] : at - i * cols;
+      const offset = values[at] - centres[line];
+      stored[line]++;
+      if (Number.isNaN(values[at])) {
+        missing[line]++;
+      } else {
+        first[line] += offset;
+        second[line] += offset * offset;
+      }
+    }
+  }
+  const length = lineCount(A, across(lines));
+  for (const [line, centre] of centres.entries()) {
+    const [unstored, count] = [length - stored[line], Math.max(length - missing[line], 1)];
+    first[line] = (first[line] - (unstored && unstored * centre)) / count;
+    second[line] = (second[line] + (unstored && unstored * centre ** 2)) / count;
+  }
+  return { first, second };
 }
