@@ -79,6 +79,7 @@ async function fitOnSolvers(
 async function* memory(): AsyncGenerator<Measurement> {
   const matrices = [
     () => plantedDense(10_000, 2000, RANK),
+    () => evenlySparse(20_000, 10_000, RANK, 0.01),
     () => evenlySparse(20_000, 10_000, RANK, 0.04),
     () => withPrecision(evenlySparse(200_000, 20_000, RANK, 0.025), 'float32'),
   ];

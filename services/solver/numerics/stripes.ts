@@ -13,7 +13,7 @@ const STRIPE_WIDTH = 2048;
 /** Below this many entries a row and stripe, starting a row costs more than the cache saves. */
 const SHORTEST_RUN = 40;
 /** Above this, a third copy of the data costs more memory than its speed is worth. */
-const MOST_ENTRIES_TO_COPY = 2 ** 23;
+const MOST_ENTRIES_TO_COPY = 2 ** 21;
 
 function stripeCount(rows: number, cols: number, stored: number): number {
   return Math.max(1, Math.min(Math.ceil(cols / STRIPE_WIDTH), Math.floor(stored / (rows || 1) / SHORTEST_RUN)));

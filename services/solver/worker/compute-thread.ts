@@ -9,6 +9,8 @@ import { CONTROL, type FromThread, type Message, type ThreadData, type ToThread,
 const GRACE_MS = 400;
 /** How long an idle thread keeps the data of its last map call. */
 const KEEP_CALL_MS = 2000;
+/** Dropped matrices are freed only when the young generation fills, so a small one lowers a fit's peak by 30 MB. */
+const YOUNG_MB = 6;
 
 export class ComputeThread {
   readonly control = new Int32Array(new SharedArrayBuffer(4 * Object.keys(CONTROL).length));
@@ -25,7 +27,7 @@ export class ComputeThread {
 
   constructor(checkpointSeconds: number) {
     const data: ThreadData = { control: this.control, checkpointSeconds };
-    this.worker = startThread('solver/worker/thread/entry.js', data)
+    this.worker = startThread('solver/worker/thread/entry.js', data, { maxYoungGenerationSizeMb: YOUNG_MB })
       .on('message', (message) => this.onMessage(message))
       .on('error', (error) => this.die(error))
       .on('exit', () => this.die(new FactordError('solver_crashed', 'The thread that ran the method has died.')));
