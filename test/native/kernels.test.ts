@@ -72,6 +72,7 @@ onEachKernelSet(() => {
     const large = [
       [{ m: 900, n: 131, k: 20 }],
       [{ m: 70, n: 200, k: 203 }],
+      ...[1, 2, 3, 5, 6].map((k) => [{ m: 35 + k, n: 250 * k + 13, k }]),
       [{ m: 40, n: 110, k: 101, sparse: true }],
       [{ m: 6, n: 10000, k: 17, density: 0.05, sparse: true }],
       [{ m: 30, n: 1500, k: 110, density: 0.01, sparse: true }],

@@ -15,17 +15,22 @@ class Lookahead {
     if (!X || firstRow >= X.rows) return;
     next_ = reinterpret_cast<uintptr_t>(X.row(firstRow));
     const Index bytes = std::min(rowCount, X.rows - firstRow) * X.stride * sizeof(T);
-    pace_ = std::min<Index>(64, divideUp(bytes, std::max<Index>(steps, 1)));
+    share_ = bytes / kStreams;
+    pace_ = std::min<Index>(64, divideUp(share_, std::max<Index>(steps, 1)));
   }
 
   ALWAYS_INLINE void step() {
-    __builtin_prefetch(reinterpret_cast<const void*>(next_), 0, 2);
+    UNROLL for (int s = 0; s < kStreams; s++)
+        __builtin_prefetch(reinterpret_cast<const void*>(next_ + s * share_), 0, 2);
     next_ += pace_;
   }
 
  private:
+  // At a low rank, the widest vectors use up more than one line a step.
+  static constexpr int kStreams = kVectorBytes == 64 ? 2 : 1;
+
   uintptr_t next_ = reinterpret_cast<uintptr_t>(&kVectorBytes);  // an idle one keeps asking for a line that is at hand
-  uintptr_t pace_ = 0;
+  uintptr_t pace_ = 0, share_ = 0;
 };
 
 }  // namespace KERNEL_SET
