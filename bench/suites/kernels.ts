@@ -76,13 +76,15 @@ export const suite: Suite = async function* (only) {
   }
   useKernelSet(supportedKernelSets()[0]);
   for (const [name, pass] of isChosen('threads') ? Object.entries(passes(20, 'float32')) : []) {
-    const value = median(tries(() => secondsOf(pass, 1) / secondsOf(pass, 2)));
+    const pairs = tries(() => [secondsOf(pass, 1), secondsOf(pass, 2)]);
+    const [one, two] = [0, 1].map((side) => Math.min(...pairs.map((pair) => pair[side])));
+    const value = median(pairs.map(([alone, together]) => alone / together));
     yield {
       what: `two threads against one, float32, k = 20, ${name}`,
       value,
       unit: 'x',
       atLeast: 1.7,
-      detail: 'median of pairs',
+      detail: `median of pairs; the best tries give ${round(one / two)}x`,
     };
   }
 };

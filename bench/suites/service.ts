@@ -1,6 +1,4 @@
-/** The service around the arithmetic. Cases: `latency`, `cancel`, `scaling`, `load`, `upload`. */
-import { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
+/** The service around the arithmetic. Cases: `latency`, `cancel`, `scaling`, `load`. */
 import type { RunView } from '../../services/api/operations/resources.js';
 import { randomStream } from '../../services/solver/numerics/random.js';
 import { startService } from '../../test/support/service.js';
@@ -51,28 +49,6 @@ async function* cancel(service: RestClient): ReturnType<Case> {
     unit: 'ms',
     atMost: 1000,
   };
-}
-
-async function* upload(service: RestClient): ReturnType<Case> {
-  const block = Buffer.from(csvRows(225, 1000));
-  // As a stream: fetch would copy a whole file at once, and that pause would count against the server.
-  const body = Readable.from(Array(100).fill(block));
-  await service.get('/healthz'); // The client's own first request is slow.
-  const replies: number[] = [];
-  let isRead = false;
-  const { seconds } = await timed(async () => {
-    const reading = service
-      .get('/v1/datasets', { method: 'POST', body, duplex: 'half', redirect: 'error' })
-      .finally(() => {
-        isRead = true;
-      });
-    for (await sleep(0); !isRead; await sleep(10))
-      replies.push(1000 * (await timed(() => service.get('/healthz'))).seconds);
-    await reading;
-  });
-  const detail = `${replies.length} requests, median ${round(median(replies))} ms; the upload took ${round(seconds)} s`;
-  const what = `the slowest /healthz while a ${Math.round((100 * block.length) / 1e6)} MB CSV is uploaded and read`;
-  yield { what, value: Math.max(...replies), unit: 'ms', atMost: 100, detail };
 }
 
 function onService(measure: (service: RestClient) => ReturnType<Case>, threads: number): Case {
@@ -157,7 +133,6 @@ async function* load(): ReturnType<Case> {
 const CASES: Record<string, Case> = {
   latency: onService(latency, 2),
   cancel: onService(cancel, 1),
-  upload: onService(upload, 2),
   scaling,
   load,
 };

@@ -1,5 +1,5 @@
 export { Factord, take, type Watching } from './client.js';
 export { ApiError, RunError } from './errors.js';
 export { hasEnded } from './events.js';
-export type { Body, Call, Connection } from './transport.js';
+export { type Body, type Call, type Connection, filenameOf } from './transport.js';
 export type * from './types.js';

@@ -96,3 +96,8 @@ export function pause(seconds: number, signal?: AbortSignal): Promise<void> {
     signal?.addEventListener('abort', abort, { once: true });
   });
 }
+
+/** The name that the service suggests for a download. */
+export function filenameOf(response: Response): string {
+  return /filename="(.*)"/.exec(response.headers.get('content-disposition') ?? '')?.[1] ?? 'download';
+}

@@ -1,9 +1,9 @@
 /** A finished run on disk and on the screen. */
 import { createWriteStream } from 'node:fs';
 import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { ArchiveOptions, Factord, Run } from '../../clients/typescript/index.js';
+import { type ArchiveOptions, type Factord, filenameOf, type Run } from '../../clients/typescript/index.js';
 import { DOWNLOAD_ARCHIVE } from '../api/operations/archive-options.js';
 import { FactordError } from '../core/errors.js';
 import type { Keywords } from '../core/schema.js';
@@ -66,8 +66,7 @@ async function saveNamed(client: Factord, run: Run, flags: OutputFlags, names: s
   const files: string[] = [];
   for (const name of new Set(names)) {
     const response = await open(client, run, flags, name);
-    const extension = /\.([a-z]+)"$/.exec(response.headers.get('content-disposition') ?? '')?.[1];
-    const file = `${name.replace(FIGURE_NAME, '$1').replace(/[^\p{L}\p{N}_-]/gu, '_')}.${extension}`;
+    const file = `${name.replace(FIGURE_NAME, '$1').replace(/[^\p{L}\p{N}_-]/gu, '_')}${extname(filenameOf(response))}`;
     await save(response, join(folder, file));
     files.push(file);
   }

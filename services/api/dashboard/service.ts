@@ -1,5 +1,5 @@
 /** The dashboard's one way to the service: the public API, through the TypeScript client. */
-import { Factord, type Method, take } from '../../../clients/typescript/index.js';
+import { Factord, filenameOf, type Method, take } from '../../../clients/typescript/index.js';
 
 export * from '../../../clients/typescript/index.js';
 
@@ -23,7 +23,7 @@ export const loadMethods = (): Promise<Method[]> => take(client.listMethods());
 export async function saveFile(fetching: Promise<Response>): Promise<void> {
   const response = await fetching;
   const link = document.createElement('a');
-  link.download = /filename="(.*)"/.exec(response.headers.get('content-disposition') ?? '')?.[1] ?? 'download';
+  link.download = filenameOf(response);
   link.href = URL.createObjectURL(await response.blob());
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

@@ -32,14 +32,17 @@ export interface ReadResult {
   warnings: Warning[];
 }
 
+function startReading({ kind, options, limits, scratchFolder }: ReadRequest): Reading {
+  const checked = conform(READ_OPTIONS, options ?? {}, '') as ReadOptions;
+  return new Reading(kind, checked, { ...DEFAULT_READ_LIMITS, ...limits }, scratchFolder ?? tmpdir());
+}
+
 /** Reads the file at `path`, or throws a FactordError that names the cause and the way out. */
 export async function readDataset(path: string, request: ReadRequest = {}): Promise<ReadResult> {
-  const options = conform(READ_OPTIONS, request.options ?? {}, '') as ReadOptions;
-  const limits = { ...DEFAULT_READ_LIMITS, ...request.limits };
-  const reading = new Reading(request.kind, options, limits, request.scratchFolder ?? tmpdir());
+  const reading = startReading(request);
   try {
     const source = new Source(path, request.filename ?? '');
-    checkLimit(limits, 'maxUploadBytes', source.size);
+    checkLimit(reading.limits, 'maxUploadBytes', source.size);
     const found = choosePart(await readFile(source, reading), reading);
     // The labels of an adjacency matrix become nodes, which must be unique by then.
     const value = asKind(
@@ -65,8 +68,7 @@ export async function readStreamed<T>(
   use: (read: Omit<ReadResult, 'value'> & { value: StreamedArray }) => Promise<T>,
 ): Promise<T | undefined> {
   if (Object.keys(request.options ?? {}).length > 0 || (request.kind ?? 'matrix') !== 'matrix') return undefined;
-  const limits = { ...DEFAULT_READ_LIMITS, ...request.limits };
-  const reading = new Reading(request.kind, {}, limits, request.scratchFolder ?? tmpdir());
+  const reading = startReading(request);
   try {
     const value = await openStreamed(new Source(path, request.filename ?? ''), reading);
     return value && (await use({ value, detected: reading.detected, warnings: reading.warnings }));

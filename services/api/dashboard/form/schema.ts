@@ -25,7 +25,10 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** Text that fits no type is passed on as it is: the service's refusal says more than a form could. */
+/**
+ * Goes by types alone, unlike core/from-text.ts, so that the page needs no validator. Text that fits no type is passed
+ * on as it is: the service's refusal says more than a form could.
+ */
 export function fromText(schema: Keywords, text: string): unknown {
   const branches = branchesOf(schema);
   const branch = (...types: string[]) => branches.find(({ type }) => types.includes(String(type)));

@@ -8,6 +8,7 @@ import { Excerpt } from '../parts/excerpt.js';
 import { Facts } from '../parts/facts.js';
 import { Pending, Problem, Warnings } from '../parts/notices.js';
 import { ReadOptions, uploadAndShow, uploads } from '../parts/reading.js';
+import { ValueMenu } from '../parts/value-menu.js';
 import { client, type Dataset, type Method } from '../service.js';
 import { datasetTitle, formatCount, formatShape } from '../wording.js';
 
@@ -18,15 +19,7 @@ function Content({ dataset }: { dataset: Dataset }): JSX.Element {
   const [part, choose] = useState(dataset.main ?? parts?.[0]?.name);
   return (
     <>
-      {parts && (
-        <select aria-label="Part" value={part} onChange={({ currentTarget }) => choose(currentTarget.value)}>
-          {parts.map((each) => (
-            <option key={each.name} value={each.name}>
-              {each.name} ({formatShape(each)})
-            </option>
-          ))}
-        </select>
-      )}
+      {parts && <ValueMenu label="Part" values={parts} chosen={part} choose={choose} />}
       <Excerpt
         key={part}
         outline={parts?.find(({ name }) => name === part) ?? dataset}

@@ -2,9 +2,9 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { useAction } from '../hooks.js';
 import { client, type Method, type Run, saveFile, type ValueOptions } from '../service.js';
-import { formatShape } from '../wording.js';
 import { Excerpt } from './excerpt.js';
 import { Problem } from './notices.js';
+import { ValueMenu } from './value-menu.js';
 
 type Entry = Omit<Run['artifacts'][number], 'parts'> & { title: string; part?: string };
 
@@ -30,13 +30,12 @@ export function Artifacts({ run, method }: { run: Run; method?: Method }): JSX.E
   return (
     <section class="card">
       <div class="row">
-        <select aria-label="Table" value={title} onChange={({ currentTarget }) => choose(currentTarget.value)}>
-          {entries.map((each) => (
-            <option key={each.title} value={each.title}>
-              {each.title} ({formatShape(each)})
-            </option>
-          ))}
-        </select>
+        <ValueMenu
+          label="Table"
+          values={entries.map((each) => ({ ...each, name: each.title }))}
+          chosen={title}
+          choose={choose}
+        />
         <span class="muted grow">{method?.artifacts[entry.name]}</span>
         {entry.formats.map((format) => (
           <button

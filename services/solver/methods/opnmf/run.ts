@@ -8,6 +8,7 @@ import { heatMap, lossCurve } from '../../figures/index.js';
 import { argmaxLabels, UNASSIGNED } from '../../numerics/clustering/labels.js';
 import { columnNorms, columnSums, inner, scaled, sumOfSquares } from '../../numerics/elementwise.js';
 import { divergence, machineEpsilon } from '../../numerics/model.js';
+import { observe, observedMean } from '../../numerics/observed.js';
 import type { OuterGram } from '../../numerics/outer-gram.js';
 import { gram, multiplyTransposed, transposed } from '../../numerics/products.js';
 import { mean } from '../../numerics/statistics/moments.js';
@@ -15,7 +16,7 @@ import { checkSameLabels } from '../nmf/data.js';
 import { compress } from './compress.js';
 import { extrapolatedSteps } from './extrapolated-step.js';
 import type { OpnmfParams, opnmfSpec } from './spec.js';
-import { meanOf, startFactors } from './start.js';
+import { startFactors } from './start.js';
 import { FLOOR, plainSteps, type Stepper, spectralNorm } from './step.js';
 
 /** The user's data is `unit` times X. */
@@ -86,7 +87,7 @@ export function run(inputs: InputsOf<typeof opnmfSpec>, params: OpnmfParams, con
 
 /** The step has an absolute guard, which would distort tiny data, and it squares the data. */
 function moderate(given: Matrix): Data {
-  const level = meanOf(given);
+  const level = observedMean(observe(given));
   const [X, unit] = level < 1e-3 || level > 1e6 ? [scaled(1 / level, given), level] : [given, 1];
   return { X, unit, squares: sumOfSquares(X) };
 }

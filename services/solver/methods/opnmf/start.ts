@@ -1,15 +1,11 @@
 import { type Dense, type Matrix, mapStored, precisionOf, tabulate } from '../../../core/data/matrix.js';
 import type { Context } from '../../contract/context.js';
-import { sum } from '../../numerics/elementwise.js';
 import { leadingTriplets } from '../../numerics/lanczos.js';
 import { nndsvd } from '../../numerics/nndsvd.js';
+import { observe, observedMean } from '../../numerics/observed.js';
 import type { OpnmfParams } from './spec.js';
 
 const NEGLIGIBLE = 1e-6;
-
-export function meanOf(X: Matrix): number {
-  return sum(X) / (X.rows * X.cols);
-}
 
 /** X ≈ W·Fᵀ, always from the uncompressed X. */
 export function startFactors(
@@ -17,7 +13,7 @@ export function startFactors(
   { init_meth, target_rank }: OpnmfParams,
   context: Context,
 ): { W: Dense; F: Dense } {
-  const [k, mean, random] = [Number(target_rank), meanOf(X), context.random('start')];
+  const [k, mean, random] = [Number(target_rank), observedMean(observe(X)), context.random('start')];
   if (init_meth === 'random') {
     const draw = (rows: number): Dense =>
       tabulate(rows, k, () => Math.sqrt(mean / k) * Math.abs(random.normal()), precisionOf(X));
