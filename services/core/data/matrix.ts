@@ -90,6 +90,12 @@ export function withPrecision<M extends Matrix>(A: M, precision: Precision): M {
   return { ...A, values };
 }
 
+/** Where row `i` ends in `values`. With `columnAt` it serves loops in which a callback would be most of the cost. */
+export const rowEnd = (A: Matrix, i: number): number => (A.sparse ? A.indptr[i + 1] : (i + 1) * A.cols);
+
+/** The column of `values[at]`, which lies in row `i`. */
+export const columnAt = (A: Matrix, i: number, at: number): number => (A.sparse ? A.indices[at] : at - i * A.cols);
+
 /** Visits every stored entry in row order; `at` is its position in `values`. */
 export function forEachStored(A: Matrix, visit: (value: number, i: number, j: number, at: number) => void): void {
   const { rows, cols, values } = A;

@@ -98,6 +98,22 @@ export function stackRows(blocks: readonly Dense[]): Dense {
   return A;
 }
 
+/** `stackRows` for blocks that are all dense or all sparse. */
+export function stackMatrices(blocks: readonly Matrix[]): Matrix {
+  const [{ sparse, cols }] = blocks;
+  if (!sparse) return stackRows(blocks as Dense[]);
+  const lengths = (blocks as Sparse[]).flatMap(({ indptr }) =>
+    Array.from(indptr.subarray(1), (end, i) => end - indptr[i]),
+  );
+  const S = sparseWithRowCounts(lengths.length, cols, Uint32Array.from([0, ...lengths]), precisionOf(blocks[0]));
+  let at = 0;
+  for (const block of blocks as Sparse[]) {
+    copyEntries(block, 0, block.values.length, S, at);
+    at += block.values.length;
+  }
+  return S;
+}
+
 /** The blocks side by side. */
 export function stackColumns(blocks: readonly Dense[]): Dense {
   return transposeDense(stackRows(blocks.map(transposeDense)));

@@ -1,5 +1,5 @@
 /** Grids of coloured cells, as heat maps and images draw them. */
-import { type Dense, forEachStored, type Matrix, row, zeros } from '../../core/data/matrix.js';
+import { columnAt, type Dense, forEachStored, type Matrix, row, rowEnd, zeros } from '../../core/data/matrix.js';
 import { rounded } from './theme.js';
 
 /** Which of `count` consecutive bins each position of an axis falls into. */
@@ -27,12 +27,17 @@ export function binsAlong(length: number, most: number, order?: ArrayLike<number
 export function blockMeans(A: Matrix, rows: Bins, columns: Bins): Dense {
   const means = zeros(rows.count, columns.count);
   const missing = new Float64Array(means.values.length);
-  forEachStored(A, (value, i, j) => {
-    if (rows.binOf[i] === rows.count || columns.binOf[j] === columns.count) return;
-    const block = rows.binOf[i] * columns.count + columns.binOf[j];
-    if (Number.isNaN(value)) missing[block]++;
-    else means.values[block] += value;
-  });
+  const [{ values }, totals, { binOf, count }] = [A, means.values, columns];
+  for (let i = 0, at = 0; i < A.rows; i++) {
+    const [first, end] = [rows.binOf[i] * count, rowEnd(A, i)];
+    for (; at < end && first < totals.length; at++) {
+      const bin = binOf[columnAt(A, i, at)];
+      if (bin === count) continue;
+      if (Number.isNaN(values[at])) missing[first + bin]++;
+      else totals[first + bin] += values[at];
+    }
+    at = end;
+  }
   forEachStored(means, (total, i, j, block) => {
     means.values[block] = total / (rows.sizes[i] * columns.sizes[j] - missing[block]);
   });

@@ -1,5 +1,5 @@
 import type { Figure } from '../../core/data/figure.js';
-import { forEachStored, type Matrix } from '../../core/data/matrix.js';
+import { columnAt, type Matrix, rowEnd } from '../../core/data/matrix.js';
 import type { LabelledArray, Labels } from '../../core/data/value.js';
 import { type Bins, binsAlong, blockMeans, CELL_BACKDROP, cellLayer, cellRecords } from './cells.js';
 import { type ColourOptions, colourByValue } from './colours.js';
@@ -90,12 +90,15 @@ function orderByPeak(A: Matrix, axis: 0 | 1): Uint32Array {
   const [length, across] = axis === 0 ? [A.rows, A.cols] : [A.cols, A.rows];
   const peak = new Float64Array(length);
   const peakAt = new Uint32Array(length).fill(across);
-  forEachStored(A, (value, i, j) => {
-    const line = axis === 0 ? i : j;
-    if (!(Math.abs(value) > peak[line])) return;
-    peak[line] = Math.abs(value);
-    peakAt[line] = axis === 0 ? j : i;
-  });
+  for (let i = 0, at = 0; i < A.rows; i++) {
+    for (const end = rowEnd(A, i); at < end; at++) {
+      const j = columnAt(A, i, at);
+      const line = axis === 0 ? i : j;
+      if (!(Math.abs(A.values[at]) > peak[line])) continue;
+      peak[line] = Math.abs(A.values[at]);
+      peakAt[line] = axis === 0 ? j : i;
+    }
+  }
   // Sorting plain numbers is several times quicker than sorting by a comparison, so group, height and line share one.
   const LEVELS = 1024;
   const highest = peak.reduce((a, b) => Math.max(a, b), Number.MIN_VALUE);

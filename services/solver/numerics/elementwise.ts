@@ -1,5 +1,5 @@
 /** Entry-by-entry arithmetic and sums. `into` may be an operand. Sums are taken in float64. */
-import { type Dense, dense, type Matrix, precisionOf, zeros } from '../../core/data/matrix.js';
+import { type Dense, dense, type Matrix, precisionOf, rowEnd, zeros } from '../../core/data/matrix.js';
 import { callKernel } from '../native/addon.js';
 
 const like = (A: Dense): Dense => zeros(A.rows, A.cols, precisionOf(A));
@@ -105,6 +105,22 @@ export function columnNorms(A: Dense): Float64Array {
 export function scaleColumns(A: Dense, factors: ArrayLike<number>): Dense {
   callKernel('scaleColumns', A, dense(1, A.cols, Float64Array.from(factors)));
   return A;
+}
+
+/** Multiplies row i by `factors[i]`, in place. */
+export function scaleRows<M extends Matrix>(A: M, factors: ArrayLike<number>): M {
+  const { rows, values } = A;
+  for (let i = 0, at = 0; i < rows; i++) {
+    for (const end = rowEnd(A, i); at < end; at++) values[at] *= factors[i];
+  }
+  return A;
+}
+
+/** A float32 copy of float64 A, faster than the `withPrecision` of core/data. */
+export function rounded<M extends Matrix>(A: M): M {
+  const into = zeros(1, A.values.length, 'float32');
+  callKernel('roundEntries', into, storedRow(A));
+  return { ...A, values: into.values };
 }
 
 /** 1/x, and 1 for 0: the factors that normalise columns and leave empty ones alone. */

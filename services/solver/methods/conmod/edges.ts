@@ -1,5 +1,5 @@
 /** Lists of weighted edges, and their sums over many networks. */
-import { type Matrix, type Sparse, toSparse, zeros } from '../../../core/data/matrix.js';
+import { columnAt, type Matrix, rowEnd, type Sparse, toSparse, zeros } from '../../../core/data/matrix.js';
 import { fromTriplets, mergeSparse } from '../../../core/data/rearrange.js';
 
 export interface Edges {
@@ -23,9 +23,8 @@ export function storedEdges(
   let count = 0;
   for (let i = 0; i < rows; i++) {
     const least = isSymmetric ? i : 0;
-    const [first, end] = A.sparse ? [A.indptr[i], A.indptr[i + 1]] : [i * cols + least, (i + 1) * cols];
-    for (let at = first; at < end; at++) {
-      const j = A.sparse ? A.indices[at] : at - i * cols;
+    for (let at = A.sparse ? A.indptr[i] : i * cols + least, end = rowEnd(A, i); at < end; at++) {
+      const j = columnAt(A, i, at);
       edges.i[count] = i;
       edges.j[count] = j;
       edges.values[count] = values[at];

@@ -1,9 +1,11 @@
 /** One NMF fit, for `nmf` and for every method that has NMF inside. */
+import type { Dense, Matrix } from '../../../core/data/matrix.js';
 import type { Context } from '../../contract/context.js';
 import { iterate, type Outcome } from '../../contract/iterate.js';
 import { asOneBand, type Banded } from '../../numerics/banded.js';
 import { scaled } from '../../numerics/elementwise.js';
-import type { Observed } from '../../numerics/observed.js';
+import { type Observed, observe } from '../../numerics/observed.js';
+import { pilotFactors } from './pilot.js';
 import { splitByPrecision } from './precision.js';
 import {
   type Factors,
@@ -52,9 +54,7 @@ export function fitNmf(
     maxIterations: settings.max_iter,
     start: () =>
       solver.start(
-        start
-          ? inPrecision(times(1 / root, start), working.data.precision)
-          : startFactors(working.data, settings, context.random('start')),
+        start ? inPrecision(times(1 / root, start), working.data.precision) : ownStart(working, settings, context),
       ),
     step: solver.step,
   });
@@ -62,6 +62,14 @@ export function fitNmf(
   const value = misfit(problem, factors);
   const loss = lossOf(problem, value + penalties(problem, factors));
   return { ...times(root, factors), ...outcome, error: lossOf(problem, value), loss };
+}
+
+function ownStart(problem: Problem, settings: FitSettings, context: Context): Factors {
+  const pilot = context.scope('pilot', 0, 0);
+  const fit = (sample: Matrix): Dense =>
+    fitNmf(observe(sample), { ...settings, tol: Math.max(settings.tol, 1e-4) }, pilot).F;
+  const piloted = settings.solver === 'auto' ? pilotFactors(problem, pilot.random('rows'), fit) : undefined;
+  return piloted ?? startFactors(problem.data, settings, context.random('start'));
 }
 
 function times(factor: number, { W, F }: Factors): Factors {

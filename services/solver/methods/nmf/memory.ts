@@ -4,7 +4,7 @@ import { BLOCK_ENTRIES } from '../../../core/data/row-blocks.js';
 import { invalidParameter } from '../../../core/errors.js';
 import { storedBytes } from '../../contract/spec.js';
 import { type DataSummary, dataBytes } from './checks.js';
-import { isSmallK, type SolverName } from './settings.js';
+import { isSmallK, PILOT, type SolverName } from './settings.js';
 
 interface FitRequest {
   inputs: DataSummary;
@@ -19,7 +19,11 @@ export function fitBytes({ inputs, params, precision }: FitRequest): number {
   const k = Number(params.n_components);
   const [rows, cols] = inputs.X.shape;
   // The start's SVD, in float64 and ten columns wider, needs more room than the iterations.
-  const working = 8 * (rows + cols) * (k + 10) * 6 + 64 * k * k;
+  const sample = Math.min(
+    PILOT.rowsPerComponent * k * cols * bytesPerNumber(precision),
+    storedBytes(inputs.X, precision) / 3,
+  );
+  const working = 8 * (rows + cols) * (k + 10) * 6 + 64 * k * k + (params.solver === 'auto' ? 2 * sample : 0);
   const restarts = params.n_init * (rows + cols) * k * bytesPerNumber(precision);
   if (params.stream) return STREAMING_BYTES + working + restarts;
   // The layouts of sparse data are counted already, and take half the room in float32.

@@ -72,6 +72,9 @@ export function alphaH({ alpha_w, alpha_h }: Pick<FitParams, 'alpha_w' | 'alpha_
   return alpha_h === 'same' ? alpha_w : alpha_h;
 }
 
+/** The least size of the sample in pilot.ts: rows for each component, and non-zeros for each entry of H. */
+export const PILOT = { rowsPerComponent: 48, entriesPerUnknown: 12 };
+
 export const isSmallK = (solver: SolverName): boolean => ['hals', 'bpp', 'rank2'].includes(solver);
 
 /** Fills in what was left out for a matrix of that shape, and refuses what the solver cannot do. */

@@ -11,7 +11,7 @@ import {
 import { selectRows } from '../../../core/data/rearrange.js';
 import type { Task } from '../../contract/context.js';
 import { asOneBand } from '../../numerics/banded.js';
-import { describeEntries, scaled, sum } from '../../numerics/elementwise.js';
+import { describeEntries, scaled, scaleRows, sum } from '../../numerics/elementwise.js';
 import { observe } from '../../numerics/observed.js';
 import { transposed } from '../../numerics/products.js';
 import { fitNmf } from '../nmf/fit.js';
@@ -67,16 +67,6 @@ function merging(rows: Uint32Array, beta: number): <M extends Matrix>(A: M) => M
     draws.set(row, draw);
   }
   const distinct = [...draws.values()];
-  return <M extends Matrix>(A: M): M => {
-    const merged: Matrix = selectRows(
-      A,
-      distinct.map(({ first }) => first),
-    );
-    const startOf = (i: number): number => (merged.sparse ? merged.indptr[i] : i * merged.cols);
-    for (const [i, { times }] of distinct.entries()) {
-      const [scale, end] = [times ** (1 / beta), startOf(i + 1)];
-      for (let at = startOf(i); times > 1 && at < end; at++) merged.values[at] *= scale;
-    }
-    return merged as M;
-  };
+  const [firsts, scales] = [distinct.map(({ first }) => first), distinct.map(({ times }) => times ** (1 / beta))];
+  return <M extends Matrix>(A: M): M => scaleRows<Matrix>(selectRows(A, firsts), scales) as M;
 }

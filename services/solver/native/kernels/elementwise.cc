@@ -49,6 +49,16 @@ double multiplyEntries(const Call& call) {
   return fill(result, formula, shapedLike(call, 1, result), shapedLike(call, 2, result));
 }
 
+// (result, A), for float64 A
+template <class T>
+double roundEntries(const Call& call) {
+  const Dense<T> result = call.dense<T>(0, 1);
+  const double* values = call.dense<double>(1, 1, result.cols).values;
+  forRanges(result.cols, kEntriesPerTask,
+            [&](Index first, Index count) { std::copy_n(values + first, count, result.values + first); });
+  return 0;
+}
+
 // (result, A)
 template <class T>
 double exponentials(const Call& call) {
@@ -216,8 +226,9 @@ double projectedSquares(const Call& call) {
 
 }  // namespace
 
-EXPORT_KERNELS(elementwise, KERNEL(combine), KERNEL(shift), KERNEL(multiplyEntries), KERNEL(exponentials),
-               KERNEL(logarithms), KERNEL(multiplicativeUpdate), KERNEL(extrapolateRatios), KERNEL(inner), KERNEL(sum),
-               KERNEL(columnSums), KERNEL(scaleColumns), KERNEL(describe), KERNEL(projectedSquares));
+EXPORT_KERNELS(elementwise, KERNEL(combine), KERNEL(shift), KERNEL(roundEntries), KERNEL(multiplyEntries),
+               KERNEL(exponentials), KERNEL(logarithms), KERNEL(multiplicativeUpdate), KERNEL(extrapolateRatios),
+               KERNEL(inner), KERNEL(sum), KERNEL(columnSums), KERNEL(scaleColumns), KERNEL(describe),
+               KERNEL(projectedSquares));
 
 }  // namespace KERNEL_SET

@@ -1,5 +1,5 @@
 /** Statistics of each row or column of a matrix. Missing entries are skipped; unstored ones count as zeros. */
-import { forEachStored, type Matrix, mapStored } from '../../../core/data/matrix.js';
+import { columnAt, forEachStored, type Matrix, mapStored, rowEnd } from '../../../core/data/matrix.js';
 
 export type Lines = 'rows' | 'columns';
 
@@ -46,14 +46,13 @@ export function lineMoments(A: Matrix, lines: Lines): { means: Float64Array; var
   return { means, variances: momentsAbout(A, lines, means).second };
 }
 
-/** The means of x − centre and of its square. The loop is written out, since callbacks would be most of its cost. */
+/** The means of x − centre and of its square. */
 function momentsAbout(A: Matrix, lines: Lines, centres: Float64Array): { first: Float64Array; second: Float64Array } {
   const [first, second, stored, missing] = [0, 1, 2, 3].map(() => new Float64Array(centres.length));
-  const { rows, cols, values } = A;
-  const [byRow, indices] = [lines === 'rows', A.sparse ? A.indices : null];
+  const [{ rows, values }, byRow] = [A, lines === 'rows'];
   for (let i = 0, at = 0; i < rows; i++) {
-    for (const end = A.sparse ? A.indptr[i + 1] : at + cols; at < end; at++) {
-      const line = byRow ? i : indices ? indices[at] : at - i * cols;
+    for (const end = rowEnd(A, i); at < end; at++) {
+      const line = byRow ? i : columnAt(A, i, at);
       const offset = values[at] - centres[line];
       stored[line]++;
       if (Number.isNaN(values[at])) {
