@@ -1,9 +1,10 @@
 import { copy, type Dense, precisionOf } from '../../core/data/matrix.js';
-import { selectColumns, stackColumns } from '../../core/data/rearrange.js';
+import { selectColumns, stackRows } from '../../core/data/rearrange.js';
 import { callKernel } from '../native/addon.js';
 import type { Svd } from './decompositions.js';
 import { scaleColumns } from './elementwise.js';
 import { machineEpsilon } from './model.js';
+import { transposed } from './products.js';
 
 /** The relative error that a run of forecasts may add. Later steps damp most of it: a whole fit ends about as far off. */
 const FORECAST_TOLERANCE = 5e-5;
@@ -15,25 +16,29 @@ export interface SweepOptions {
   iterations: number;
   /** Leading singular triplets of Y. With β = 2 they leave less to forecast, so that more passes are spared. */
   svd?: Svd;
+  /** By default that of the precision. */
+  epsilon?: number;
 }
 
 /**
  * Multiplicative updates of Y ≈ W·Fᵀ from each of several starts, of any ranks, in shared passes over Y. An iteration
- * updates F and then W. Machine epsilon is added to each divisor, and is the floor of a factor before its update and
+ * updates F and then W. `epsilon` is added to each divisor, and is the floor of a factor before its update and
  * of both after iterations 0, 10, 20, …. Takes room for two more copies of Y. `spared` is the share of the products
  * with Y that were forecast (see forecast.h); in float64 none is.
  */
 export function sweepRanks(
   Y: Dense,
   starts: readonly { W: Dense; F: Dense }[],
-  { beta, iterations, svd }: SweepOptions,
+  { beta, iterations, svd, epsilon = machineEpsilon(Y) }: SweepOptions,
 ): { fits: { W: Dense; F: Dense }[]; spared: number } {
   const ranks = Uint32Array.from(starts, ({ W }) => W.cols);
-  const [W, F] = [stackColumns(starts.map((start) => start.W)), stackColumns(starts.map((start) => start.F))];
+  const stack = (blocks: Dense[]): Dense => transposed(stackRows(blocks.map((block) => transposed(block))));
+  const [W, F] = [stack(starts.map((start) => start.W)), stack(starts.map((start) => start.F))];
   const forecasts = precisionOf(Y) === 'float32' && Math.min(Y.rows, Y.cols) >= FORECAST_FROM;
   const sketch = forecasts && svd && beta === 2 ? [scaleColumns(copy(svd.U), svd.S), svd.V] : [];
-  const settings = [beta === 1, iterations, machineEpsilon(Y), forecasts ? FORECAST_TOLERANCE : 0];
+  const settings = [beta === 1, iterations, epsilon, forecasts ? FORECAST_TOLERANCE : 0];
   const spared = callKernel('sweepRanks', Y, W, F, ranks, ...settings, ...sketch);
+  if (starts.length === 1) return { fits: [{ W, F }], spared };
   let next = 0;
   const fits = Array.from(ranks, (length) => {
     const own = Array.from({ length }, () => next++);

@@ -22,6 +22,7 @@ import { auto } from './solvers/auto.js';
 import { coordinateDescent } from './solvers/coordinate-descent.js';
 import { multiplicative } from './solvers/multiplicative.js';
 import { smallK } from './solvers/smallk.js';
+import { sweptMultiplicative } from './solvers/swept.js';
 import { startFactors } from './start.js';
 
 export interface Fit extends Factors, Omit<Outcome<unknown>, 'state'> {
@@ -36,6 +37,8 @@ export interface FitOptions {
   start?: Factors;
   /** The loss series to report to. Without one the fit is silent. */
   series?: string;
+  /** Lets `mu` take the shortcuts of solvers/swept.ts, on a problem that suits it. */
+  swept?: boolean;
 }
 
 /** Get `data` from `observe` and `settings` from `resolveFit`. Give each fit a context scope of its own. */
@@ -43,10 +46,10 @@ export function fitNmf(
   data: Observed | Banded,
   settings: FitSettings,
   context: Context,
-  { start, series }: FitOptions = {},
+  { start, series, swept = false }: FitOptions = {},
 ): Fit {
   const posed = poseProblem('bands' in data ? data : asOneBand(data), settings);
-  const { solver, working, exact: problem } = chooseSolver(posed, settings, context);
+  const { solver, working, exact: problem } = chooseSolver(posed, { ...settings, swept }, context);
   const root = Math.sqrt(problem.unit);
   const { state, ...outcome } = iterate(context, {
     name: series ?? 'loss',
@@ -79,7 +82,7 @@ function times(factor: number, { W, F }: Factors): Factors {
 /** The solver iterates on `working`; its result is measured on `exact`. */
 function chooseSolver(
   problem: Problem,
-  { solver, shuffle, max_iter }: FitSettings,
+  { solver, shuffle, max_iter, swept }: FitSettings & { swept: boolean },
   context: Context,
 ): { solver: Solver; working: Problem; exact: Problem } {
   const unsplit = { working: problem, exact: problem };
@@ -91,7 +94,7 @@ function chooseSolver(
     case 'cd':
       return { solver: coordinateDescent(problem, shuffle ? context.random('shuffle') : null), ...unsplit };
     case 'mu':
-      return { solver: multiplicative(problem), ...unsplit };
+      return { solver: swept ? sweptMultiplicative(problem, max_iter) : multiplicative(problem), ...unsplit };
     default:
       return { solver: smallK(problem, solver), ...unsplit };
   }

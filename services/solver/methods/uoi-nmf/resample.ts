@@ -27,8 +27,11 @@ export function dataToFit(X: Matrix, widest: FitSettings, precision: Precision):
   const { greatest, count } = describeEntries(X);
   const moderate = greatest < 1e-3 || greatest > 1e12 ? scaled(1 / greatest, withPrecision(X, 'float64')) : X;
   const data = !moderate.sparse && count < SPARSE_BELOW * moderate.values.length ? toSparse(moderate) : moderate;
-  const { n_components: k, beta_loss, tol } = widest;
-  return withPrecision(data, suitsFloat32(data, { k, beta: betaOf(beta_loss), tol }) ? 'float32' : precision);
+  return withPrecision(data, isLarge(data, widest) ? 'float32' : precision);
+}
+
+function isLarge(X: Matrix, { n_components: k, beta_loss, tol }: FitSettings): boolean {
+  return suitsFloat32(X, { k, beta: betaOf(beta_loss), tol });
 }
 
 export interface ResampleFit {
@@ -49,7 +52,8 @@ export const fitResample: Task<
     if (sum(drawn) === 0) return { H: zeros(settings.n_components, X.cols, precisionOf(X)), converged: true };
     const { W, F } = startFactors(asOneBand(observe(drawn)), settings, context.random('start'));
     const merge = merging(rows, betaOf(settings.beta_loss));
-    const fit = fitNmf(observe(merge(drawn)), settings, context, { start: { W: merge(W), F } });
+    const options = { start: { W: merge(W), F }, swept: !X.sparse && isLarge(X, settings) };
+    const fit = fitNmf(observe(merge(drawn)), settings, context, options);
     return { H: transposed(fit.F), converged: fit.reason === 'tol' };
   },
 };

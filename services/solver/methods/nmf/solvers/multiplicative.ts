@@ -7,7 +7,7 @@ import { dataTimes, flip, type Observed } from '../../../numerics/observed.js';
 import { type Factors, lossOf, misfit, type Problem, penalties, type Solver } from '../problem.js';
 import { alternation } from './alternation.js';
 
-const FLUSH = 2 ** -52;
+export const FLUSH = 2 ** -52;
 export const CHECK_EVERY = 10;
 
 /** Of the half-step W ← W ∘ (N/P)^γ: writes N = (X ∘ Y^(β−2))·F, and returns P = Y^(β−1)·F. */
