@@ -142,6 +142,9 @@ class Sweep {
                                         const std::vector<Span>& spans, T* sums) const {
     for (Index i = 0; i < fixed.length; i += kInner, data += kInner * kWidth) {
       const T* other = fixed.at(i / kWidth, 0) + i % kWidth;
+      // With few columns to measure, the arithmetic would outrun the data.
+      constexpr Index kTile = kInner * kWidth, kAhead = 4 * kTile;
+      UNROLL for (Index at = 0; at < kTile; at += 64 / sizeof(T)) __builtin_prefetch(data + kAhead + at, 0, 2);
       for (const auto [first, count] : spans) {
         const Index at = first * kWidth;
         Vec<T> tile[kInner][V];
