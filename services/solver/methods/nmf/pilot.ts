@@ -1,11 +1,11 @@
 /** Data with many rows settles H from a sample of them, at a share of the cost. `auto` starts from such a fit. */
 import { type Dense, type Matrix, tabulate, zeros } from '../../../core/data/matrix.js';
 import { selectRows, stackMatrices } from '../../../core/data/rearrange.js';
-import type { Banded } from '../../numerics/banded.js';
+import { type Banded, productsWith } from '../../numerics/banded.js';
 import { columnNorms, scaleRows } from '../../numerics/elementwise.js';
-import { multiply } from '../../numerics/products.js';
+import { sweeps, updateRows } from '../../numerics/least-squares.js';
+import { gram } from '../../numerics/products.js';
 import type { Random } from '../../numerics/random.js';
-import { solveForW } from './fixed-components.js';
 import type { Factors, Problem } from './problem.js';
 import { PILOT } from './settings.js';
 
@@ -23,13 +23,19 @@ export function pilotFactors(problem: Problem, random: Random, fit: (sample: Mat
   if (!isPlain || tol === 0 || share > LARGEST_SHARE || data.rows * data.cols * k < WORTH_A_PILOT) return undefined;
   const F = fit(sampleRows(data, chancesOf(data, share), share, random));
   // A component that the sample has no use for could not come back.
-  return columnNorms(F).includes(0) ? undefined : { W: solveForW(problem, F).W, F };
+  return columnNorms(F).includes(0) ? undefined : { W: roughWeights(data, F), F };
+}
+
+/** Close enough to the best W for F that the first iteration does not undo F. */
+function roughWeights(data: Banded, F: Dense): Dense {
+  const W = zeros(data.rows, F.cols, data.precision);
+  updateRows(W, productsWith(data).times(F), gram(F), { method: 'sweeps', order: sweeps(F.cols, 12) });
+  return W;
 }
 
 /** Half of the draws go by a row's weight in the squared error, so that a few large rows are not missed. */
 function chancesOf(data: Banded, share: number): Float64Array {
-  const [ones, sums] = [tabulate(data.cols, 1, () => 1, data.precision), zeros(data.rows, 1, data.precision)];
-  for (const { data: band, rowsOf } of data.bands()) multiply(band.X, ones, rowsOf(sums));
+  const sums = productsWith(data).times(tabulate(data.cols, 1, () => 1, data.precision));
   const usual = columnNorms(sums)[0] ** 2 / data.rows;
   return new Float64Array(sums.values).map((sum) => Math.min(1, (share * (1 + sum ** 2 / usual)) / 2));
 }
