@@ -21,7 +21,7 @@ export function fitBytes({ inputs, params, precision }: FitRequest): number {
   // The start's SVD, in float64 and ten columns wider, needs more room than the iterations.
   const sample = Math.min(
     PILOT.rowsPerComponent * k * cols * bytesPerNumber(precision),
-    storedBytes(inputs.X, precision) / 3,
+    storedBytes(inputs.X, precision) / 4,
   );
   const working = 8 * (rows + cols) * (k + 10) * 6 + 64 * k * k + (params.solver === 'auto' ? 2 * sample : 0);
   const restarts = params.n_init * (rows + cols) * k * bytesPerNumber(precision);

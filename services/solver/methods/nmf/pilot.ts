@@ -10,7 +10,7 @@ import type { Factors, Problem } from './problem.js';
 import { PILOT } from './settings.js';
 
 /** A larger sample saves too little. */
-const LARGEST_SHARE = 1 / 3;
+const LARGEST_SHARE = 1 / 4;
 /** Below this many multiply-adds in a product, the whole fit is over in a moment. */
 const WORTH_A_PILOT = 2 ** 25;
 
@@ -52,5 +52,5 @@ function sampleRows(data: Banded, chances: Float64Array, share: number, random: 
       drawn.map((i) => Math.sqrt(share / own[i])),
     );
   });
-  return stackMatrices(pieces);
+  return pieces.length === 1 ? pieces[0] : stackMatrices(pieces);
 }
