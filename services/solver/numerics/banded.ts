@@ -28,12 +28,12 @@ export interface Banded {
   whole: Observed | null;
   /** One pass over the data. A band is valid until the next is asked for. */
   bands(): Iterable<Band>;
-  totals: Description & { observed: number };
+  totals: Description & { observed: number; stored: number };
 }
 
 export function asOneBand(
   data: Observed,
-  totals = { ...describeEntries(data.X), observed: observedCount(data) },
+  totals = { ...describeEntries(data.X), observed: observedCount(data), stored: data.X.values.length },
 ): Banded {
   const { rows, cols } = data.X;
   return { rows, cols, precision: precisionOf(data.X), whole: data, bands: () => [{ data, rowsOf: (A) => A }], totals };
@@ -50,11 +50,12 @@ export function streamed(matrix: StreamedMatrix, precision: Precision): Banded {
 }
 
 function fromBands(form: Pick<Banded, 'rows' | 'cols' | 'precision'>, bands: Banded['bands']): Banded {
-  const all = Array.from(bands(), ({ data }) => describeEntries(data.X));
+  const all = Array.from(bands(), ({ data: { X } }) => ({ ...describeEntries(X), stored: X.values.length }));
   const totals = all.reduce((a, b) => ({
     least: Math.min(a.least, b.least),
     greatest: Math.max(a.greatest, b.greatest),
     count: a.count + b.count,
+    stored: a.stored + b.stored,
     sum: a.sum + b.sum,
     squares: a.squares + b.squares,
   }));

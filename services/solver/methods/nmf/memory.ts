@@ -12,25 +12,23 @@ interface FitRequest {
   precision: Precision;
 }
 
-/** A block as it was read, converted and transposed, and the last few that wait to be collected. */
+/** A block as it was read, converted and transposed, and the last few that wait to be collected, or a pilot's rows. */
 const STREAMING_BYTES = 128 * BLOCK_ENTRIES;
 
 export function fitBytes({ inputs, params, precision }: FitRequest): number {
   const k = Number(params.n_components);
   const [rows, cols] = inputs.X.shape;
   // The start's SVD, in float64 and ten columns wider, needs more room than the iterations.
-  const sample = Math.min(
-    PILOT.rowsPerComponent * k * cols * bytesPerNumber(precision),
-    storedBytes(inputs.X, precision) / 4,
-  );
-  const working = 8 * (rows + cols) * (k + 10) * 6 + 64 * k * k + (params.solver === 'auto' ? 2 * sample : 0);
+  const working = 8 * (rows + cols) * (k + 10) * 6 + 64 * k * k;
   const restarts = params.n_init * (rows + cols) * k * bytesPerNumber(precision);
   if (params.stream) return STREAMING_BYTES + working + restarts;
   // The layouts of sparse data are counted already, and take half the room in float32.
   const roundedCopy = params.solver === 'auto' && precision === 'float64' && !inputs.X.sparse;
+  const pilotRows = params.solver === 'auto' ? Math.min(PILOT.rowsPerComponent * k, rows / 4) : 0;
   return (
     dataBytes(inputs, params.missing, precision) +
     (roundedCopy ? storedBytes(inputs.X, 'float32') : 0) +
+    (pilotRows / rows) * storedBytes(inputs.X, precision) +
     working +
     restarts
   );

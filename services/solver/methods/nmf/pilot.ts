@@ -13,6 +13,8 @@ import { PILOT } from './settings.js';
 const LARGEST_SHARE = 1 / 4;
 /** Below this many multiply-adds in a product, the whole fit is over in a moment. */
 const WORTH_A_PILOT = 2 ** 25;
+/** The entries of streamed data that there is room for. */
+const MOST_OF_STREAMED = 2 ** 21;
 
 /** Undefined where a sample would not help. `fit` factorizes the sample, and returns F. */
 export function pilotFactors(problem: Problem, random: Random, fit: (sample: Matrix) => Dense): Factors | undefined {
@@ -21,6 +23,7 @@ export function pilotFactors(problem: Problem, random: Random, fit: (sample: Mat
   const { count } = data.totals;
   const share = Math.max((PILOT.rowsPerComponent * k) / data.rows, (PILOT.entriesPerUnknown * k * data.cols) / count);
   if (!isPlain || tol === 0 || share > LARGEST_SHARE || data.rows * data.cols * k < WORTH_A_PILOT) return undefined;
+  if (!data.whole && share * data.totals.stored > MOST_OF_STREAMED) return undefined;
   const F = fit(sampleRows(data, chancesOf(data, share), share, random));
   // A component that the sample has no use for could not come back.
   return columnNorms(F).includes(0) ? undefined : { W: roughWeights(data, F), F };

@@ -52,8 +52,9 @@ export const fitResample: Task<
     if (sum(drawn) === 0) return { H: zeros(settings.n_components, X.cols, precisionOf(X)), converged: true };
     const { W, F } = startFactors(asOneBand(observe(drawn)), settings, context.random('start'));
     const merge = merging(rows, betaOf(settings.beta_loss));
-    const options = { start: { W: merge(W), F }, swept: !X.sparse && isLarge(X, settings) };
-    const fit = fitNmf(observe(merge(drawn)), settings, context, options);
+    // A sweep would let the zeros of nndsvd grow.
+    const swept = !X.sparse && settings.init !== 'nndsvd' && isLarge(X, settings);
+    const fit = fitNmf(observe(merge(drawn)), settings, context, { start: { W: merge(W), F }, swept });
     return { H: transposed(fit.F), converged: fit.reason === 'tol' };
   },
 };
