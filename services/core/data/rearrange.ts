@@ -1,5 +1,6 @@
 /** Moving entries about without arithmetic: transposing, selecting, stacking, assembling. */
 import {
+  copy,
   type Dense,
   floats,
   forEachStored,
@@ -116,7 +117,7 @@ export function stackMatrices(blocks: readonly Matrix[]): Matrix {
 
 /** The blocks side by side. */
 export function stackColumns(blocks: readonly Dense[]): Dense {
-  return transposeDense(stackRows(blocks.map(transposeDense)));
+  return blocks.length === 1 ? copy(blocks[0]) : transposeDense(stackRows(blocks.map(transposeDense)));
 }
 
 export interface Triplets {

@@ -28,15 +28,15 @@ export function blockMeans(A: Matrix, rows: Bins, columns: Bins): Dense {
   const means = zeros(rows.count, columns.count);
   const missing = new Float64Array(means.values.length);
   const [{ values }, totals, { binOf, count }] = [A, means.values, columns];
-  for (let i = 0, at = 0; i < A.rows; i++) {
-    const [first, end] = [rows.binOf[i] * count, rowEnd(A, i)];
-    for (; at < end && first < totals.length; at++) {
+  for (let i = 0; i < A.rows; i++) {
+    if (rows.binOf[i] === rows.count) continue;
+    const first = rows.binOf[i] * count;
+    for (let at = rowEnd(A, i - 1), end = rowEnd(A, i); at < end; at++) {
       const bin = binOf[columnAt(A, i, at)];
       if (bin === count) continue;
       if (Number.isNaN(values[at])) missing[first + bin]++;
       else totals[first + bin] += values[at];
     }
-    at = end;
   }
   forEachStored(means, (total, i, j, block) => {
     means.values[block] = total / (rows.sizes[i] * columns.sizes[j] - missing[block]);

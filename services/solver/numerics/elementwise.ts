@@ -117,7 +117,7 @@ export function scaleRows<M extends Matrix>(A: M, factors: ArrayLike<number>): M
 }
 
 /** A float32 copy of float64 A, faster than the `withPrecision` of core/data. */
-export function rounded<M extends Matrix>(A: M): M {
+export function inFloat32<M extends Matrix>(A: M): M {
   const into = zeros(1, A.values.length, 'float32');
   callKernel('roundEntries', into, storedRow(A));
   return { ...A, values: into.values };

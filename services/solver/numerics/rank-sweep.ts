@@ -1,10 +1,9 @@
 import { copy, type Dense, precisionOf } from '../../core/data/matrix.js';
-import { selectColumns, stackRows } from '../../core/data/rearrange.js';
+import { selectColumns, stackColumns } from '../../core/data/rearrange.js';
 import { callKernel } from '../native/addon.js';
 import type { Svd } from './decompositions.js';
 import { scaleColumns } from './elementwise.js';
 import { machineEpsilon } from './model.js';
-import { transposed } from './products.js';
 
 /** The relative error that a run of forecasts may add. Later steps damp most of it: a whole fit ends about as far off. */
 const FORECAST_TOLERANCE = 5e-5;
@@ -32,8 +31,7 @@ export function sweepRanks(
   { beta, iterations, svd, epsilon = machineEpsilon(Y) }: SweepOptions,
 ): { fits: { W: Dense; F: Dense }[]; spared: number } {
   const ranks = Uint32Array.from(starts, ({ W }) => W.cols);
-  const stack = (blocks: Dense[]): Dense => transposed(stackRows(blocks.map((block) => transposed(block))));
-  const [W, F] = [stack(starts.map((start) => start.W)), stack(starts.map((start) => start.F))];
+  const [W, F] = [stackColumns(starts.map((start) => start.W)), stackColumns(starts.map((start) => start.F))];
   const forecasts = precisionOf(Y) === 'float32' && Math.min(Y.rows, Y.cols) >= FORECAST_FROM;
   const sketch = forecasts && svd && beta === 2 ? [scaleColumns(copy(svd.U), svd.S), svd.V] : [];
   const settings = [beta === 1, iterations, epsilon, forecasts ? FORECAST_TOLERANCE : 0];

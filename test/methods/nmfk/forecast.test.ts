@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { column, toSparse } from '../../../services/core/data/matrix.js';
 import { solveMultiplicative } from '../../../services/solver/methods/nmfk/solvers/multiplicative.js';
-import { leadingTriplets, svdStarts, withUnitSums } from '../../../services/solver/methods/nmfk/start.js';
+import { svdForStarts, svdStarts, withUnitSums } from '../../../services/solver/methods/nmfk/start.js';
 import { attachControl } from '../../../services/solver/native/addon.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
 import { sweepRanks } from '../../../services/solver/numerics/rank-sweep.js';
@@ -13,7 +13,7 @@ const iterations = 300;
 
 function setUp(precision, rows = 131, cols = 150) {
   const Y = planted(rows, cols, 4, { precision, noise: 0.05 }).X;
-  const svd = leadingTriplets(Y, ks, randomStream(1));
+  const svd = svdForStarts(Y, ks, randomStream(1));
   return { Y, svd, starts: () => svdStarts(svd, ks) };
 }
 

@@ -10,7 +10,7 @@ import { consensusModel, leastSquaresFor } from '../../../services/solver/method
 import { solveEach } from '../../../services/solver/methods/nmfk/solvers/index.js';
 import { sampleLabels } from '../../../services/solver/methods/nmfk/solvers/multiplicative.js';
 import { cosinesOf, matchComponents, scoreMatching } from '../../../services/solver/methods/nmfk/stability.js';
-import { leadingTriplets, svdStarts } from '../../../services/solver/methods/nmfk/start.js';
+import { svdForStarts, svdStarts } from '../../../services/solver/methods/nmfk/start.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
 import { onEachKernelSet } from '../../support/kernels.js';
 import { expectClose, matrixInput, reference } from '../../support/reference.js';
@@ -67,7 +67,7 @@ testSolver('solver_recommender', ({ n_iters: _, known_mask, ...nmf_obj_params },
 
 test('nnsvd', () => {
   const { params, inputs, expected, tolerance } = reference('nmfk', 'nnsvd');
-  const svd = leadingTriplets(fromRows(inputs.X), params.Ks, randomStream(1));
+  const svd = svdForStarts(fromRows(inputs.X), params.Ks, randomStream(1));
   for (const [i, { W, F }] of svdStarts(svd, params.Ks).entries()) {
     expectClose(W, expected.runs[i].W, tolerance, 'W');
     expectClose(transpose(F), expected.runs[i].H, tolerance, 'H');

@@ -1,7 +1,7 @@
 /** Iterating to a loose tolerance needs no more than float32, which is twice as fast as float64. */
 import type { Matrix } from '../../../core/data/matrix.js';
 import { asOneBand } from '../../numerics/banded.js';
-import { rounded } from '../../numerics/elementwise.js';
+import { inFloat32 } from '../../numerics/elementwise.js';
 import { unstriped } from '../../numerics/stripes.js';
 import type { Problem } from './problem.js';
 
@@ -21,7 +21,7 @@ export function splitByPrecision(problem: Problem): { working: Problem; exact: P
   if (!suits) return { working: problem, exact: problem };
   const { X } = whole;
   return {
-    working: { ...problem, data: asOneBand({ ...whole, X: rounded(X) }, totals) },
+    working: { ...problem, data: asOneBand({ ...whole, X: inFloat32(X) }, totals) },
     exact: { ...problem, data: asOneBand({ ...whole, X: X.sparse ? unstriped(X) : X }, totals) },
   };
 }

@@ -8,7 +8,7 @@ import { isWeighted, type Settings, scoresH, wantsConsensus } from './settings.j
 import { solveEach } from './solvers/index.js';
 import { sampleLabels } from './solvers/multiplicative.js';
 import type { Biases } from './solvers/solution.js';
-import { leadingTriplets, randomStart, svdStarts } from './start.js';
+import { randomStart, svdForStarts, svdStarts } from './start.js';
 
 export interface Search {
   problem: Problem;
@@ -33,7 +33,7 @@ export const perturbation: Task<Search, number, Member[]> = {
   run(search, p, context) {
     const { problem, ks, settings } = search;
     const Y = perturb(search, p, context.random('noise'));
-    const svd = settings.init === 'nnsvd' ? leadingTriplets(Y, ks, context.random('svd')) : undefined;
+    const svd = settings.init === 'nnsvd' ? svdForStarts(Y, ks, context.random('svd')) : undefined;
     const starts = svd ? svdStarts(svd, ks) : ks.map((k) => randomStart(Y, k, context.random('start', k)));
     const solutions = solveEach({ ...problem, X: Y, svd }, starts, settings, context);
     const errors = settings.calculate_error ? relativeErrors(problem, solutions) : [];

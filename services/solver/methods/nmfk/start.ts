@@ -15,7 +15,7 @@ const EXACT_SVD_UP_TO = 32;
  * One SVD serves all ranks. Each perturbed copy needs its own, though: from a shared one the surplus components
  * would start alike and look stable.
  */
-export function leadingTriplets(Y: Matrix, ks: readonly number[], random: Random): Svd {
+export function svdForStarts(Y: Matrix, ks: readonly number[], random: Random): Svd {
   const oversampling = Math.min(Y.rows, Y.cols) <= EXACT_SVD_UP_TO ? EXACT_SVD_UP_TO : 10;
   return truncatedSvd(Y, Math.max(...ks), { random, oversampling, iterations: 4 });
 }
