@@ -67,7 +67,9 @@ async function* scaling(): ReturnType<Case> {
   const clusters = await Promise.all([1, 2].map(() => startCluster({}, { disposable: false })));
   try {
     const [one, two] = await Promise.all(clusters.map((cluster, i) => restartsOn(cluster, i + 1)));
-    for (const restarts of [one, two, two]) await restarts(80); // Compiles the code.
+    // Each solver starts its threads and compiles its code: as the owner of a run, and then one as a helper.
+    await Promise.all([one(80), two(80), two(80)]);
+    await two(80);
     for (const iterations of [80, 200]) {
       const gains: number[] = [];
       let seconds = 0;

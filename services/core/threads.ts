@@ -18,7 +18,14 @@ export function machineMemory(): number {
 
 const COLLECT_AFTER_BYTES = 2 ** 27;
 let droppedBytes = 0;
-let collectGarbage: (() => void) | undefined;
+type Collect = (options?: { type: 'minor' }) => void;
+let collect: Collect | undefined;
+
+function collector(): Collect {
+  if (!collect) setFlagsFromString('--expose-gc');
+  collect ??= runInNewContext('gc') as Collect;
+  return collect;
+}
 
 /**
  * Notes that this thread has let go of large arrays. An idle thread never collects its garbage, and shared buffers
@@ -28,7 +35,18 @@ export function dropped(bytes: number): void {
   droppedBytes += bytes;
   if (droppedBytes < COLLECT_AFTER_BYTES) return;
   droppedBytes = 0;
-  if (!collectGarbage) setFlagsFromString('--expose-gc');
-  collectGarbage ??= runInNewContext('gc') as () => void;
-  setTimeout(collectGarbage, 10).unref();
+  setTimeout(collector(), 10).unref();
+}
+
+const COLLECT_YOUNG_MS = 100;
+let youngCollectedAt = 0;
+
+/**
+ * For moments when recent arrays have just died. Freeing them takes under a millisecond; left alone, every 10 MB of
+ * them set off a collection of the whole heap, which takes about 40.
+ */
+export function collectYoung(): void {
+  if (performance.now() - youngCollectedAt < COLLECT_YOUNG_MS) return;
+  collector()({ type: 'minor' });
+  youngCollectedAt = performance.now();
 }

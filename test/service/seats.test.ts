@@ -65,3 +65,17 @@ test('a suspect runs alone', async () => {
   seats.leave(innocent);
   expect([await ask(seats, tenant()).threads(), await waiting.threads()]).toEqual([0, 4]);
 });
+
+test('the next batch is fetched once a seat is about to be free, and only one', async () => {
+  const seats = new Seats(1, 100);
+  const [a, b] = [tenant({ lane: 'batches' }), tenant({ lane: 'batches' })];
+  const seat = await ask(seats, a).taken;
+  expect(seats.isOpen('batches')).toBe(false);
+  const opened = seats.untilOpen('batches', new AbortController().signal);
+  seats.expectRelease(seat);
+  await opened;
+  const next = ask(seats, b);
+  expect([await next.threads(), seats.isOpen('batches')]).toEqual([0, false]);
+  seats.leave(a);
+  expect(await next.threads()).toBe(1);
+});

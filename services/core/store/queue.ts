@@ -24,6 +24,8 @@ export interface Job {
 export interface Delivery extends Job {
   /** Removes the job. Otherwise it returns to the queue in a few seconds. */
   complete(): Promise<void>;
+  /** Returns the job to the front of the queue at once. */
+  giveBack(): Promise<void>;
 }
 
 export interface Consumer {
@@ -119,9 +121,11 @@ async function consume(worker: Worker): Promise<Consumer> {
       const token = randomUUID();
       const job = await worker.getNextJob(token);
       if (!job) return undefined;
-      // This fails if the lock has lapsed. The job is then delivered again, and finds its row taken.
+      // These fail if the lock has lapsed. The job is then delivered again, which does no harm.
       const complete = (): Promise<void> => job.moveToCompleted(null, token, false).then(ignore, ignore);
-      return { id: job.id as string, priority: MAX_PRIORITY + 1 - (job.opts.priority ?? 1), data: job.data, complete };
+      const giveBack = (): Promise<void> => job.moveToWait(token).then(ignore, ignore);
+      const priority = MAX_PRIORITY + 1 - (job.opts.priority ?? 1);
+      return { id: job.id as string, priority, data: job.data, complete, giveBack };
     },
     close: () => worker.close(true),
   };

@@ -7,6 +7,9 @@ import { type BatchJob, REMOTE_BATCH_SECONDS } from './offers.js';
 import type { Seat, Tenant } from './seats.js';
 import { type Solver, Work } from './work.js';
 
+/** The next job is fetched this long before a batch ends. Any sooner, it would be kept from idle solvers. */
+const FETCH_AHEAD_MS = 200;
+
 /** Returns once the batch has begun or has been turned down. */
 export async function takeBatch(solver: Solver, delivery: Delivery): Promise<void> {
   const { store, seats, self } = solver;
@@ -52,15 +55,21 @@ async function help(work: Work, seat: Seat, id: string, job: BatchJob): Promise<
   }
 }
 
-async function compute(work: Work, seat: Seat, id: string, { call, blob, indices }: BatchJob): Promise<void> {
+async function compute(work: Work, seat: Seat, id: string, job: BatchJob): Promise<void> {
+  const { call, blob, indices } = job;
   const key = JSON.stringify(call.path);
   const [entries, checkpoints] = await Promise.all([
     work.cached(blob, () => work.solver.store.blobs.load(blob, { shared: true })),
-    work.loadCheckpoints(key, indices),
+    job.mayHaveCheckpoints ? work.loadCheckpoints(key, indices) : new Map(),
   ]);
   const data = { ...call, shared: entries.get('shared') as Packed, items: entries.get('items') as Packed };
   const batch = { callId: blob, call: data, indices, checkpoints, seconds: 2 * REMOTE_BATCH_SECONDS };
-  const outcome = await work.runBatch(seat, key, batch, () => {}, work.signal);
+  const startedAt = performance.now();
+  const onProgress = (fraction: number): void => {
+    const remaining = ((performance.now() - startedAt) * (1 - fraction)) / fraction;
+    if (remaining < FETCH_AHEAD_MS) work.solver.seats.expectRelease(seat);
+  };
+  const outcome = await work.runBatch(seat, key, batch, onProgress, work.signal);
   work.ledger.addBatch({ id, call: key, indices: outcome.indices }, outcome.outputs);
   work.solver.store.log.debug({ run: work.attempt.runId, tasks: outcome.indices }, "Ran another solver's tasks");
 }

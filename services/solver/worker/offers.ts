@@ -27,6 +27,7 @@ export interface BatchJob {
   /** Holds the entries `shared` and `items`. */
   blob: string;
   indices: number[];
+  mayHaveCheckpoints: boolean;
 }
 
 export class Offers {
@@ -121,7 +122,7 @@ export class Offers {
   }
 
   private async offer(lists: number[][], blob: string): Promise<void> {
-    const { work, key, call } = this.mapping;
+    const { work, key, call, mayHaveCheckpoints } = this.mapping;
     const { attempt, run, tenant, solver } = work;
     const batches = lists.map((indices) => ({ id: newId('batch'), call: key, indices }));
     try {
@@ -139,6 +140,7 @@ export class Offers {
       maxThreads: tenant.maxThreads,
       call: { path, task, count },
       blob,
+      mayHaveCheckpoints,
     };
     const jobs = batches.map(({ id, indices }) => ({ id, priority: tenant.priority, data: { ...job, indices } }));
     await solver.store.queue.add('batches', jobs);

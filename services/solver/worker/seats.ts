@@ -17,6 +17,7 @@ export interface Tenant {
 export interface Seat {
   tenant: Tenant;
   control?: Int32Array;
+  isEnding?: boolean;
 }
 
 interface Waiter {
@@ -40,7 +41,12 @@ export class Seats {
     return taken.reduce((free, bytes) => free - bytes, this.memoryBytes);
   }
 
-  /** Waits until it makes sense to take another job from the lane. */
+  /** Whether it makes sense to take another job from the lane. */
+  isOpen(lane: Lane): boolean {
+    if (lane !== 'batches') return [...this.tenants].filter((tenant) => tenant.lane === lane).length < this.threads;
+    return [...this.seats].filter(({ isEnding }) => !isEnding).length < this.threads && this.waiters.size === 0;
+  }
+
   async untilOpen(lane: Lane, signal: AbortSignal): Promise<void> {
     while (!this.isOpen(lane)) await once(this.changes, 'change', { signal });
   }
@@ -79,6 +85,12 @@ export class Seats {
     this.divideThreads();
   }
 
+  /** The seat will be free in a moment, so the next batch may be fetched. */
+  expectRelease(seat: Seat): void {
+    seat.isEnding = true;
+    this.changes.emit('change');
+  }
+
   release(seat: Seat): void {
     if (this.seats.delete(seat)) this.rearrange();
   }
@@ -91,11 +103,6 @@ export class Seats {
 
   private countOf(tenant: Tenant): number {
     return [...this.seats].filter((seat) => seat.tenant === tenant).length;
-  }
-
-  private isOpen(lane: Lane): boolean {
-    if (lane === 'batches') return this.seats.size < this.threads && this.waiters.size === 0;
-    return [...this.tenants].filter((tenant) => tenant.lane === lane).length < this.threads;
   }
 
   private maySit(tenant: Tenant): boolean {

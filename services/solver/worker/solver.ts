@@ -77,7 +77,8 @@ async function consume(solver: Solver, lane: Lane, consumer: Consumer, admitting
       await seats.untilOpen(lane, draining);
       const delivery = await consumer.next();
       if (!delivery || draining.aborted) continue;
-      const admission = take(solver, delivery);
+      // A run may have moved in during the wait, and the job may be a batch of that very run.
+      const admission = seats.isOpen(lane) ? take(solver, delivery) : delivery.giveBack();
       admitting.add(admission);
       await admission.finally(() => admitting.delete(admission));
     } catch (err) {

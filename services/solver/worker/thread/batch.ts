@@ -1,7 +1,7 @@
 import { toThrown } from '../../../core/failure.js';
 import { packedBytes, snapshot, unpack } from '../../../core/store/packed.js';
 import type { TaskOutput } from '../../../core/store/records.js';
-import { dropped } from '../../../core/threads.js';
+import { collectYoung, dropped } from '../../../core/threads.js';
 import { findMethod } from '../../catalog.js';
 import { type MapCall, runTask } from '../../contract/context.js';
 import type { BatchOutcome, BatchUnit, CallData } from '../protocol.js';
@@ -45,6 +45,7 @@ export async function runBatch(unit: BatchUnit, recorder: Recorder): Promise<Bat
       if (!isSet('cancel')) failure = { index, thrown: toThrown(error) };
       break;
     }
+    collectYoung();
     if (elapsed() > unit.seconds || isSet('drain')) break;
   }
   return { indices: finished.map(({ index }) => index), outputs: snapshot(finished), seconds: elapsed(), failure };
