@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { column, toSparse } from '../../../services/core/data/matrix.js';
+import { describe, expect, test } from 'vitest';
+import { column, mapStored, toSparse } from '../../../services/core/data/matrix.js';
 import { solveMultiplicative } from '../../../services/solver/methods/nmfk/solvers/multiplicative.js';
 import { svdForStarts, svdStarts, withUnitSums } from '../../../services/solver/methods/nmfk/start.js';
 import { attachControl } from '../../../services/solver/native/addon.js';
@@ -19,24 +19,44 @@ function setUp(precision, rows = 131, cols = 150) {
 
 const distance = (a, b) => Math.hypot(...a.map((x, i) => x - b[i])) / Math.hypot(...b);
 
+/** Sparse data takes another path, which never forecasts. */
+function expectPlainResult(Y, fits, starts, beta) {
+  const options = { beta, iterations, patience: 0, progress() {} };
+  const plain = solveMultiplicative({ X: toSparse(Y), missing: null }, starts, options);
+  for (const [i, fit] of fits.map(withUnitSums).entries()) {
+    for (const name of ['W', 'F']) {
+      for (let t = 0; t < ks[i]; t++) {
+        expect(distance(column(fit[name], t), column(plain[i][name], t))).toBeLessThan(1e-3);
+      }
+    }
+  }
+}
+
 onEachKernelSet(() => {
   test.each([
     [1, false, 0.2],
-    [2, false, 0.2],
+    [2, false, 0.6],
     [2, true, 0.6],
-  ])('forecasts at β = %d, sketch %s, end where plain steps do', (beta, sketch, share) => {
+  ])('forecasts at β = %d, SVD given %s, end where plain steps do', (beta, sketch, share) => {
     const { Y, svd, starts } = setUp('float32');
     const { fits, spared } = sweepRanks(Y, starts(), { beta, iterations, svd: sketch ? svd : undefined });
-    const options = { beta, iterations, patience: 0, progress() {} };
-    const plain = solveMultiplicative({ X: toSparse(Y), missing: null }, starts(), options);
     expect(spared).toBeGreaterThan(share);
-    for (const [i, fit] of fits.map(withUnitSums).entries()) {
-      for (const name of ['W', 'F']) {
-        for (let t = 0; t < ks[i]; t++) {
-          expect(distance(column(fit[name], t), column(plain[i][name], t))).toBeLessThan(1e-3);
-        }
-      }
-    }
+    expectPlainResult(Y, fits, starts(), beta);
+  });
+});
+
+describe.each([1, 2])('forecasts at β = %d end where plain steps do', (beta) => {
+  test.each([
+    ['lines of unlike scales', (x, i, j) => x * 10 ** (-(i % 7) / 2 - (j % 5) / 2)],
+    ['a weak block beside a strong one', (x, i, j) => (i < 70 === j < 60 ? x * (i < 70 ? 1 : 0.1) : 0)],
+    ['one huge entry', (x, i, j) => (i === 3 && j === 5 ? 1e4 : x)],
+    ['the largest numbers that are not rescaled', (x) => x * 1e7],
+  ])('with %s', (_, change) => {
+    const Y = mapStored(setUp('float32').Y, change);
+    const svd = svdForStarts(Y, ks, randomStream(1));
+    const { fits, spared } = sweepRanks(Y, svdStarts(svd, ks), { beta, iterations, svd });
+    expect(spared).toBeGreaterThan(0.1);
+    expectPlainResult(Y, fits, svdStarts(svd, ks), beta);
   });
 });
 

@@ -172,7 +172,8 @@ export function searchBytes(
   const isDense = X.nonZeros >= DENSE_FROM * rows * cols && !isWeighted(settings);
   // Four working copies, and one in float64 for the regression.
   const working = isDense ? rows * cols * (4 * bytes + 8) : X.nonZeros * (5 * (bytes + 4) + 24);
-  const fits = (P + 6) * columns * (rows + cols) * bytes + 48 * (rows + cols) * (largest + 10);
+  // The ensemble, and a sweep's own copies and forecasts.
+  const fits = (P + 15) * columns * (rows + cols) * bytes + 48 * (rows + cols) * (largest + 10);
   const matching = 8 * (P * largest) ** 2 + 24 * P * largest * long;
   const samples = wantsConsensus(settings) ? cols : 0;
   return (

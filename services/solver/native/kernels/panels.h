@@ -40,6 +40,15 @@ struct Panels {
     }
   }
 
+  // A column as one vector of count·kWidth numbers.
+  void readColumn(Index column, T* to) const {
+    for (Index p = 0; p < count; p++) std::memcpy(to + p * kWidth, at(p, column), sizeof(T) * kWidth);
+  }
+
+  void writeColumn(Index column, const T* from) const {
+    for (Index p = 0; p < count; p++) std::memcpy(at(p, column), from + p * kWidth, sizeof(T) * kWidth);
+  }
+
   void raiseTo(T floor, Index columns) const {
     for (Index p = 0; p < count; p++) {
       for (Index t = 0; t < columns; t++) {

@@ -1,4 +1,4 @@
-// Spares passes over the data once a multiplicative fit moves smoothly. A numerator is a cheap estimate plus a
+// Spares passes over the data once a Kullback-Leibler fit moves smoothly. A numerator is its denominator plus a
 // remainder. While the measured remainders keep close to a line, the next few are read off that line.
 #pragma once
 
@@ -6,32 +6,32 @@
 
 namespace KERNEL_SET {
 
-// Says which iterations of one fit are forecast.
+// Says which iterations of one fit are forecast. Forecasts excite the fit's fast modes, and the measured step after
+// them damps these. Its remainder shows them, so it is kept out of the line.
 class ForecastSchedule {
  public:
-  bool isForecast() const { return ahead_ > 0; }
+  bool isForecast() const { return unrecorded_ > 1; }
+  bool isRecorded() const { return unrecorded_ == 0; }
 
-  // Iterations from the last measured one to the present one.
+  // Iterations from the last recorded one to the present one.
   int gap() const { return gap_; }
 
-  // Ends an iteration. If it was measured, `miss` is how far the line was off. A sketch leaves a remainder that hardly
-  // acts on the fit. Any other one does: it takes three measured steps to damp what three forecast ones excite.
-  void advance(double miss, double tolerance, bool isSketched) {
-    if (ahead_ > 0) {
-      ahead_--, gap_++, measured_ = 0;
+  // Ends an iteration. If it was recorded, `miss` is how far the line was off.
+  void advance(double miss, double tolerance) {
+    if (!isRecorded()) {
+      unrecorded_--, gap_++;
       return;
     }
     // A line through two points of a parabola, g apart, is off by curvature·s·(s + g) after s more steps.
     const double curvature = miss / (gap_ * (gap_ + previousGap_));
-    const int most = isSketched ? 7 : ++measured_ >= 3 ? 3 : 0;
     double error = 0;
-    for (int s = 1; s <= most && (error += curvature * s * (s + gap_)) < tolerance; s++) ahead_ = s;
+    for (int s = 1; s <= kLongestRun && (error += curvature * s * (s + gap_)) < tolerance; s++) unrecorded_ = s + 1;
     previousGap_ = std::exchange(gap_, 1);
   }
 
  private:
-  Index measured_ = 0;
-  int ahead_ = 0, gap_ = 1, previousGap_ = 1;
+  static constexpr int kLongestRun = 3;  // two measured steps cannot damp more
+  int unrecorded_ = 0, gap_ = 1, previousGap_ = 1;
 };
 
 // The line of the remainders for each entry of a factor. The pointers are to one column of one panel.
@@ -41,20 +41,25 @@ class Trend {
   Trend(const Panels<T>& factor, Index columns)
       : level_(factor.length, columns), slope_(factor.length, columns), sums_(factor.count * columns) {}
 
-  void forecast(Index panel, Index column, const T* estimate, T* numerator) {
+  // Moves along the line by one iteration.
+  void extend(Index panel, Index column) {
     T *level = level_.at(panel, column), *slope = slope_.at(panel, column);
+    for (Index c = 0; c < Panels<T>::kWidth; c += kLanes<T>) store(level + c, load(level + c) + load(slope + c));
+  }
+
+  void forecast(Index panel, Index column, const T* denominator, T* numerator) const {
+    const T* level = level_.at(panel, column);
     for (Index c = 0; c < Panels<T>::kWidth; c += kLanes<T>) {
-      store(level + c, load(level + c) + load(slope + c));
-      store(numerator + c, maximum(load(estimate + c) + load(level + c), Vec<T>{}));
+      store(numerator + c, maximum(load(denominator + c) + load(level + c), Vec<T>{}));
     }
   }
 
-  void record(Index panel, Index column, const T* estimate, const T* numerator, const T* factor, int gap) {
+  void record(Index panel, Index column, const T* denominator, const T* numerator, const T* factor, int gap) {
     T *level = level_.at(panel, column), *slope = slope_.at(panel, column);
     Vec<T> misses{}, sizes{};
     for (Index c = 0; c < Panels<T>::kWidth; c += kLanes<T>) {
-      const Vec<T> remainder = load(numerator + c) - load(estimate + c);
-      const Vec<T> miss = remainder - load(level + c) - load(slope + c);
+      const Vec<T> remainder = load(numerator + c) - load(denominator + c);
+      const Vec<T> miss = remainder - load(level + c);
       misses += load(factor + c) * maximum(miss, -miss);
       sizes += load(factor + c) * load(numerator + c);
       store(level + c, remainder);
