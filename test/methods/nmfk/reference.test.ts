@@ -7,8 +7,10 @@ import { columnErrors, relativeErrors } from '../../../services/solver/methods/n
 import { chooseRank } from '../../../services/solver/methods/nmfk/predict.js';
 import { poseProblem } from '../../../services/solver/methods/nmfk/problem.js';
 import { consensusModel, leastSquaresFor } from '../../../services/solver/methods/nmfk/regress.js';
+import { solverOptions } from '../../../services/solver/methods/nmfk/settings.js';
 import { solveEach } from '../../../services/solver/methods/nmfk/solvers/index.js';
 import { sampleLabels } from '../../../services/solver/methods/nmfk/solvers/multiplicative.js';
+import { solveRecommender } from '../../../services/solver/methods/nmfk/solvers/recommender.js';
 import { cosinesOf, matchComponents, scoreMatching } from '../../../services/solver/methods/nmfk/stability.js';
 import { svdForStarts, svdStarts } from '../../../services/solver/methods/nmfk/start.js';
 import { randomStream } from '../../../services/solver/numerics/random.js';
@@ -27,21 +29,18 @@ function testSolver(name, describeRun) {
     const settings = settingsOf({ nmf_method: params.nmf_method, n_iters: run.n_iters, pruned: false, ...chosen });
     const problem = poseProblem(given, settings);
     if (sparse) problem.X = toSparse(problem.X);
-    const start = { W: fromRows(inputs.W0), F: transpose(fromRows(inputs.H0)) };
-    const [{ W, F, biases, iterations }] = solveEach(problem, [start], settings, testContext());
+    const start = () => ({ W: fromRows(inputs.W0), F: transpose(fromRows(inputs.H0)) });
+    let [fit] = solveEach(problem, [start()], settings, testContext());
     if (expected.runs[i].W.flat().some((w) => w < 0)) {
-      // The original diverged, and ended in factors that are negative or all but zero. Ours must fit better.
-      const { bu, bi, global_mean, ...factors } = expected.runs[i];
-      const theirs = {
-        W: fromRows(factors.W),
-        F: transpose(fromRows(factors.H)),
-        biases: { mean: global_mean, rows: bu, columns: bi },
-      };
-      const [ourError, theirError] = relativeErrors(problem, [{ W, F, biases }, theirs]);
-      expect(Math.min(...W.values, ...F.values)).toBeGreaterThanOrEqual(0);
+      // The original collapsed. Our updates must do the same without their guard, and fit better with it.
+      const guarded = fit;
+      const options = { ...solverOptions(settings), iterations: run.n_iters, progress() {}, mayCollapse: true };
+      fit = solveRecommender(problem.X, start(), options);
+      const [ourError, theirError] = relativeErrors(problem, [guarded, fit]);
+      expect(Math.min(...guarded.W.values, ...guarded.F.values)).toBeGreaterThanOrEqual(0);
       expect(ourError).toBeLessThan(theirError);
-      return;
     }
+    const { W, F, biases, iterations } = fit;
     const got = { W, H: transpose(F), iterations, bu: biases?.rows, bi: biases?.columns, global_mean: biases?.mean };
     for (const [output, value] of Object.entries(expected.runs[i])) expectClose(got[output], value, tolerance, output);
   });

@@ -15,9 +15,17 @@ interface Side extends Required<Model> {
   rate: number;
 }
 
+/** Lets a collapse go below zero, as the original's does. */
+const UNBOUNDED = { flush: Number.NEGATIVE_INFINITY, floor: Number.NEGATIVE_INFINITY };
+
+interface Options extends Schedule, SolverOptions {
+  /** Follows the original into its collapse, which only a comparison with it wants. */
+  mayCollapse?: boolean;
+}
+
 /** Y stores the known entries. The start is changed; with `fixedW` its biases are fixed too. */
-export function solveRecommender(Y: Sparse, start: Model, options: Schedule & SolverOptions): Solution {
-  const { iterations, fixedW } = options;
+export function solveRecommender(Y: Sparse, start: Model, options: Options): Solution {
+  const { iterations, fixedW, mayCollapse = false } = options;
   const { W, F, biases = startBiases(Y, options) } = start;
   const rows: Side = { Y, W, F, biases, ridge: options.reg_pu, biasRidge: options.reg_bu, rate: options.lr_bu };
   const columns: Side = {
@@ -34,9 +42,9 @@ export function solveRecommender(Y: Sparse, start: Model, options: Schedule & So
   let isSteady = true;
   for (let t = 0; t < iterations; t++) {
     if (fixedW) descend(columns);
-    else isSteady &&= updateTogether([rows, columns]);
+    else isSteady &&= updateTogether([rows, columns], mayCollapse);
     if (!isSteady) updateInTurn([rows, columns]);
-    if (t % FLOOR_EVERY === 0) [W, F].forEach(floor);
+    if ((t + 1) % FLOOR_EVERY === 0) [W, F].forEach(floor);
     options.progress((t + 1) / iterations);
   }
   return { W, F, biases, iterations };
@@ -51,14 +59,14 @@ function startBiases(Y: Sparse, { biased, calculate_global_mean, global_mean }: 
  * The original iteration, in which all four updates read the old values. It can swing ever wider until a denominator
  * turns negative, after which the factors collapse. At that point it changes nothing and returns false.
  */
-function updateTogether(sides: readonly Side[]): boolean {
+function updateTogether(sides: readonly Side[], mayCollapse: boolean): boolean {
   const steps = sides.map((side) => {
     const Z = predictAt(side.Y, side);
     return { side, Z, numerator: multiply(side.Y, side.F), denominator: denominatorOf(side, Z) };
   });
-  if (steps.some(({ denominator }) => denominator.values.some((value) => value < 0))) return false;
+  if (!mayCollapse && steps.some(({ denominator }) => denominator.values.some((value) => value < 0))) return false;
   for (const { side, Z, numerator, denominator } of steps) {
-    multiplicativeUpdate(side.W, numerator, denominator, { l1: machineEpsilon(Z) });
+    multiplicativeUpdate(side.W, numerator, denominator, { l1: machineEpsilon(Z), ...UNBOUNDED });
     updateBiases(side, Z);
   }
   return true;
