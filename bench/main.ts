@@ -1,6 +1,7 @@
 // npm run bench [-- SUITE [CASE]...]: prints each figure as a Markdown table row.
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { watchSteal } from './support/host.js';
 import { formatMeasurement, type Suite } from './support/report.js';
 
 const suites = readdirSync(new URL('suites', import.meta.url)).map((file) => file.replace(/\.ts$/, ''));
@@ -11,6 +12,7 @@ if (chosen && !suites.includes(chosen))
 console.log(`${cpus()[0].model}, ${cpus().length} cores, Node.js ${process.version}`);
 for (const name of chosen ? [chosen] : suites) {
   const { suite }: { suite: Suite } = await import(`./suites/${name}.js`);
-  console.log(`\n## ${name}\n\n| what | measured | target | detail |\n|---|---|---|---|`);
-  for await (const measurement of suite(only)) console.log(formatMeasurement(measurement));
+  console.log(`\n## ${name}\n\n| what | measured | target | detail | stolen |\n|---|---|---|---|---|`);
+  const stolen = watchSteal();
+  for await (const measurement of suite(only)) console.log(`${formatMeasurement(measurement)} ${stolen()} |`);
 }

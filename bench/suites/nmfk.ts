@@ -6,7 +6,7 @@ import { type Dense, fromRows, mapStored, withPrecision } from '../../services/c
 import { type Json, labelled } from '../../services/core/data/value.js';
 import { PACKAGE_ROOT } from '../../services/core/package.js';
 import { multiply } from '../../services/solver/numerics/products.js';
-import { runInProcess } from '../support/in-process.js';
+import { runWarm } from '../support/in-process.js';
 import { round, type Suite } from '../support/report.js';
 
 const range = (first: number, last: number): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
@@ -67,16 +67,15 @@ export const suite: Suite = async function* (only) {
     const X = only.length === 0 || only.includes(name) ? make() : null;
     if (!X) continue;
     const inputs = { X: labelled(withPrecision(X, 'float32')) };
-    const run = () => runInProcess('nmfk', inputs, { predict_k_method: 'sill', ...params });
-    const [first, second] = [await run(), await run()];
-    const { k_predict, err_reg } = second.metrics;
+    const { cpuSeconds, metrics } = await runWarm('nmfk', inputs, { predict_k_method: 'sill', ...params });
+    const { k_predict, err_reg } = metrics;
     yield {
       what: `nmfk, ${name} (${X.rows} x ${X.cols})`,
-      value: original.seconds / second.cpuSeconds,
+      value: original.seconds / cpuSeconds,
       unit: 'x less CPU',
       atLeast: 5,
       detail:
-        `${round(second.cpuSeconds)} s (${round(first.cpuSeconds)} s the first time) against T-ELF's recorded ` +
+        `${round(cpuSeconds)} s against T-ELF's recorded ` +
         `${original.seconds} s, not run here; k ${k_predict} against ${original.k}; ` +
         `error ${round(Number(err_reg))} against ${original.error}`,
     };
