@@ -1,4 +1,4 @@
-// The layout of rank_sweep.cc.
+// The layout of rank_sweep.cc and its parts.
 #pragma once
 
 #include "scratch.h"
