@@ -4,7 +4,7 @@ import { BLOCK_ENTRIES } from '../../../core/data/row-blocks.js';
 import { invalidParameter } from '../../../core/errors.js';
 import { storedBytes } from '../../contract/spec.js';
 import { type DataSummary, dataBytes } from './checks.js';
-import { isSmallK, PILOT, type SolverName } from './settings.js';
+import { isSmallK, pilotShare, type SolverName } from './settings.js';
 
 interface FitRequest {
   inputs: DataSummary;
@@ -24,11 +24,11 @@ export function fitBytes({ inputs, params, precision }: FitRequest): number {
   if (params.stream) return STREAMING_BYTES + working + restarts;
   // The layouts of sparse data are counted already, and take half the room in float32.
   const roundedCopy = params.solver === 'auto' && precision === 'float64' && !inputs.X.sparse;
-  const pilotRows = params.solver === 'auto' ? Math.min(PILOT.rowsPerComponent * k, rows / 4) : 0;
+  const sampled = params.solver === 'auto' ? pilotShare(k, inputs.X.shape, inputs.X.nonZeros) : 0;
   return (
     dataBytes(inputs, params.missing, precision) +
     (roundedCopy ? storedBytes(inputs.X, 'float32') : 0) +
-    (pilotRows / rows) * storedBytes(inputs.X, precision) +
+    sampled * storedBytes(inputs.X, precision) +
     working +
     restarts
   );

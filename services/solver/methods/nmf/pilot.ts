@@ -7,10 +7,8 @@ import { sweeps, updateRows } from '../../numerics/least-squares.js';
 import { gram } from '../../numerics/products.js';
 import type { Random } from '../../numerics/random.js';
 import type { Factors, Problem } from './problem.js';
-import { PILOT } from './settings.js';
+import { pilotShare } from './settings.js';
 
-/** A larger sample saves too little. */
-const LARGEST_SHARE = 1 / 4;
 /** Below this many multiply-adds in a product, the whole fit is over in a moment. */
 const WORTH_A_PILOT = 2 ** 25;
 /** The entries of streamed data that there is room for. */
@@ -20,9 +18,8 @@ const MOST_OF_STREAMED = 2 ** 21;
 export function pilotFactors(problem: Problem, random: Random, fit: (sample: Matrix) => Dense): Factors | undefined {
   const { data, k, beta, tol, onW, onH } = problem;
   const isPlain = beta === 2 && !data.whole?.gaps && onW.l1 + onW.l2 + onH.l1 + onH.l2 === 0;
-  const { count } = data.totals;
-  const share = Math.max((PILOT.rowsPerComponent * k) / data.rows, (PILOT.entriesPerUnknown * k * data.cols) / count);
-  if (!isPlain || tol === 0 || share > LARGEST_SHARE || data.rows * data.cols * k < WORTH_A_PILOT) return undefined;
+  const share = pilotShare(k, [data.rows, data.cols], data.totals.count);
+  if (!isPlain || tol === 0 || share === 0 || data.rows * data.cols * k < WORTH_A_PILOT) return undefined;
   if (!data.whole && share * data.totals.stored > MOST_OF_STREAMED) return undefined;
   const F = fit(sampleRows(data, chancesOf(data, share), share, random));
   // A component that the sample has no use for could not come back.

@@ -72,8 +72,14 @@ export function alphaH({ alpha_w, alpha_h }: Pick<FitParams, 'alpha_w' | 'alpha_
   return alpha_h === 'same' ? alpha_w : alpha_h;
 }
 
-/** The least size of the sample in pilot.ts: rows for each component, and non-zeros for each entry of H. */
-export const PILOT = { rowsPerComponent: 48, entriesPerUnknown: 12 };
+/** The sample of a pilot needs so many rows for each component and non-zeros for each entry of H. */
+const PILOT = { rowsPerComponent: 48, entriesPerUnknown: 12, largestShare: 1 / 4 };
+
+/** The share of the rows that pilot.ts samples, or 0 if it would have to be too large to save much. */
+export function pilotShare(k: number, [rows, cols]: readonly number[], nonZeros: number): number {
+  const share = Math.max((PILOT.rowsPerComponent * k) / rows, (PILOT.entriesPerUnknown * k * cols) / nonZeros);
+  return share <= PILOT.largestShare ? share : 0;
+}
 
 export const isSmallK = (solver: SolverName): boolean => ['hals', 'bpp', 'rank2'].includes(solver);
 
