@@ -10,7 +10,8 @@ await buildAddon({ output, flags: ['-O1', '-g1', '-fsanitize=address', '-fno-omi
 /** @param {string} name */
 const library = (name) =>
   execFileSync(process.env.CXX ?? 'c++', [`-print-file-name=${name}`], { encoding: 'utf8' }).trim();
-await run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', 'test/native', 'test/methods/nmf/reference'], {
+const tests = ['test/native', 'test/methods/nmf/reference', 'test/methods/nmfk/forecast'];
+await run(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', ...tests], {
   FACTORD_ADDON: join(ROOT, output),
   // The sanitizer must load before Node.js does, and with it the C++ runtime whose exceptions it intercepts.
   LD_PRELOAD: `${library('libasan.so')} ${library('libstdc++.so')}`,
