@@ -16,6 +16,14 @@ export function machineMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
 }
 
+/**
+ * V8 would collect a small heap whenever it or its arrays have grown by 8 MB, and each time take up to 100 ms from a
+ * core that is computing. This holds for every thread of the process.
+ */
+export function collectLessOften(): void {
+  setFlagsFromString('--heap-growing-percent=200');
+}
+
 const COLLECT_AFTER_BYTES = 2 ** 27;
 let droppedBytes = 0;
 type Collect = (options?: { type: 'minor' }) => void;
@@ -42,8 +50,8 @@ const COLLECT_YOUNG_MS = 100;
 let youngCollectedAt = 0;
 
 /**
- * For moments when recent arrays have just died. Freeing them takes under a millisecond; left alone, every 10 MB of
- * them set off a collection of the whole heap, which takes about 40.
+ * For moments when recent arrays have just died. Freeing them takes under a millisecond; left alone, they soon set
+ * off a collection of the whole heap.
  */
 export function collectYoung(): void {
   if (performance.now() - youngCollectedAt < COLLECT_YOUNG_MS) return;

@@ -38,6 +38,7 @@ export class Ledger {
   constructor(
     private readonly store: Store,
     private readonly attempt: Attempt,
+    /** When reports were at their quickest. */
     private readonly startedAt: number,
     private readonly signal: AbortSignal,
     private readonly listener: LedgerListener,

@@ -5,6 +5,7 @@ import { VERSION } from '../../core/package.js';
 import { newId } from '../../core/store/ids.js';
 import { type Consumer, LANES, type Lane } from '../../core/store/queue.js';
 import type { Store } from '../../core/store/store.js';
+import { collectLessOften } from '../../core/threads.js';
 import { takeRun } from './admission.js';
 import { DataCache } from './cache.js';
 import { startHeartbeat } from './heartbeat.js';
@@ -27,6 +28,7 @@ export async function startSolver(store: Store, pool: ThreadPool): Promise<Runni
   const { threads, memoryMb, drainSeconds } = store.config;
   const memoryBytes = memoryMb * 2 ** 20;
   const kernels = await pool.kernels;
+  collectLessOften();
   const [draining, halted] = [new AbortController(), new AbortController()];
   setMaxListeners(0, draining.signal, halted.signal);
   const solver: Solver = {

@@ -52,7 +52,9 @@ export class Work {
     readonly batchId?: string,
   ) {
     setMaxListeners(0, this.signal);
-    this.ledger = new Ledger(solver.store, attempt, run.startedAt, solver.halted, {
+    // The owner shows that a young run is alive, so a helper reports at the slowest pace from the start.
+    const startedAt = batchId ? 0 : run.startedAt;
+    this.ledger = new Ledger(solver.store, attempt, startedAt, solver.halted, {
       superseded: () => this.stop(),
       saved: () => {
         tenant.isSuspect = false;
